@@ -1,0 +1,112 @@
+VERSION := 0.1.0
+BUILD ?= build
+CFLAGS ?= -O2 -g
+JOBS ?= $(shell nproc)
+
+SERVER_LIBRARIES := sofia-sip-ua libxml-2.0 jansson
+HARNESS_LIBRARIES := libxml-2.0 jansson
+
+RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjansson-dev sip-tester
+TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev jq procps
+LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy
+
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
+	-Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+# Asked for on first use, so that the targets which install packages work without them.
+LIBRARY_FLAGS = $(eval LIBRARY_FLAGS := $(patsubst -I%,-isystem %,\
+	$(shell pkg-config --cflags $(SERVER_LIBRARIES) $(HARNESS_LIBRARIES))))$(LIBRARY_FLAGS)
+LANGUAGE = -std=c11 -D_GNU_SOURCE -DMCPTT_VERSION='"$(VERSION)"' -I. $(LIBRARY_FLAGS) $(CPPFLAGS)
+link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(1)) -lm $(LDLIBS)
+
+FILES := $(sort $(shell find $(wildcard common server harness) -name '*.[ch]'))
+SOURCES := $(filter %.c,$(FILES))
+UNIT_TESTS := $(sort $(wildcard */tests/test_*.c))
+SYSTEM_TESTS := $(sort $(wildcard tests/test_*.sh))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+product = $(call objects,$(filter-out $(1)/tests/% $(1)/main.c,$(filter $(1)/%,$(SOURCES))))
+support = $(call objects,$(filter-out $(UNIT_TESTS),$(wildcard $(1)/tests/*.c)))
+
+.PHONY: all certify test lint format clean sanitized run-tests run-lint
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/mcptt-server $(BUILD)/mcptt-harness
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(CC) $(LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/libcommon.a: $(call product,common)
+$(BUILD)/libserver.a: $(call product,server)
+$(BUILD)/libharness.a: $(call product,harness)
+$(BUILD)/libserver-tests.a: $(call support,server)
+$(BUILD)/libharness-tests.a: $(call support,harness)
+$(BUILD)/%.a:
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(BUILD)/mcptt-server: $(BUILD)/obj/server/main.o $(BUILD)/libserver.a $(BUILD)/libcommon.a
+	@echo "LD $@"
+	@$(call link,$(SERVER_LIBRARIES))
+
+$(BUILD)/mcptt-harness: $(BUILD)/obj/harness/main.o $(BUILD)/libharness.a $(BUILD)/libcommon.a
+	@echo "LD $@"
+	@$(call link,$(HARNESS_LIBRARIES))
+
+$(BUILD)/common/tests/%: $(BUILD)/obj/common/tests/%.o $(BUILD)/libcommon.a
+	@mkdir -p $(@D)
+	@$(call link,$(HARNESS_LIBRARIES) cmocka)
+
+# The tests' support archive comes first, so that a fake in it stands in for the real module.
+$(BUILD)/server/tests/%: $(BUILD)/obj/server/tests/%.o $(BUILD)/libserver-tests.a \
+		$(BUILD)/libserver.a $(BUILD)/libcommon.a
+	@mkdir -p $(@D)
+	@$(call link,$(SERVER_LIBRARIES) cmocka)
+
+$(BUILD)/harness/tests/%: $(BUILD)/obj/harness/tests/%.o $(BUILD)/libharness-tests.a \
+		$(BUILD)/libharness.a $(BUILD)/libcommon.a
+	@mkdir -p $(@D)
+	@$(call link,$(HARNESS_LIBRARIES) cmocka)
+
+certify:
+	@scripts/install-packages $(RUN_PACKAGES)
+	@$(MAKE) --no-print-directory -j$(JOBS) all
+	$(BUILD)/mcptt-harness run --out results
+
+SANITIZED = $(MAKE) --no-print-directory -j$(JOBS) BUILD=$(BUILD)/sanitized \
+	CFLAGS='-O1 -g $(SANITIZERS)'
+
+sanitized:
+	@$(SANITIZED) all
+
+test:
+	@scripts/install-packages $(TEST_PACKAGES)
+	@$(SANITIZED) run-tests
+
+run-tests: all $(UNIT_TESTS:%.c=$(BUILD)/%)
+	@BUILD=$(BUILD) scripts/run-tests $(UNIT_TESTS:%.c=$(BUILD)/%) $(SYSTEM_TESTS)
+
+lint:
+	@scripts/install-packages $(LINT_PACKAGES)
+	@clang-format --dry-run --Werror $(FILES)
+	@$(MAKE) --no-print-directory -k -j$(JOBS) run-lint
+
+run-lint: $(SOURCES:%.c=$(BUILD)/lint/%.ok)
+
+$(BUILD)/lint/%.ok: %.c .clang-tidy
+	@mkdir -p $(@D)
+	@echo "LINT $<"
+	@$(CC) $(LANGUAGE) $(WARNINGS) -Werror -O2 -MMD -MP -MT $@ -MF $(@:.ok=.d) -S -o /dev/null $<
+	@clang-tidy --quiet $< -- $(LANGUAGE) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@mv $@.log $@
+
+format:
+	@clang-format -i $(FILES)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(SOURCES:%.c=$(BUILD)/obj/%.d) $(SOURCES:%.c=$(BUILD)/lint/%.d)

@@ -1,0 +1,148 @@
+#include "common/text.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "common/mem.h"
+
+static void reserve(struct text *text, size_t extra)
+{
+    const size_t needed = text->length + extra + 1;
+
+    if (text->data && needed <= text->capacity)
+        return;
+    text->capacity = needed < 128 ? 256 : 2 * needed;
+    text->data = mem_resize(text->data, text->capacity, 1);
+}
+
+void text_add_bytes(struct text *text, const void *bytes, size_t size)
+{
+    reserve(text, size);
+    if (size)
+        memcpy(text->data + text->length, bytes, size);
+    text->length += size;
+    text->data[text->length] = '\0';
+}
+
+void text_add(struct text *text, const char *string)
+{
+    text_add_bytes(text, string, strlen(string));
+}
+
+void text_vaddf(struct text *text, const char *format, va_list arguments)
+{
+    va_list again;
+
+    reserve(text, 0);
+    va_copy(again, arguments);
+    const size_t room = text->capacity - text->length;
+    const int written = vsnprintf(text->data + text->length, room, format, arguments);
+    const size_t size = written > 0 ? (size_t)written : 0;
+
+    if (size >= room) {
+        reserve(text, size);
+        vsnprintf(text->data + text->length, size + 1, format, again);
+    }
+    va_end(again);
+    text->length += size;
+    text->data[text->length] = '\0';
+}
+
+void text_addf(struct text *text, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_vaddf(text, format, arguments);
+    va_end(arguments);
+}
+
+void text_add_xml(struct text *text, const char *string)
+{
+    static const char markup[] = "&<>\"'";
+    static const char *const escapes[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
+
+    for (;;) {
+        const size_t plain = strcspn(string, markup);
+
+        text_add_bytes(text, string, plain);
+        if (!string[plain])
+            return;
+        text_add(text, escapes[strchr(markup, string[plain]) - markup]);
+        string += plain + 1;
+    }
+}
+
+void text_drop(struct text *text, size_t size)
+{
+    if (!text->data)
+        return;
+    if (size > text->length)
+        size = text->length;
+    text->length -= size;
+    memmove(text->data, text->data + size, text->length + 1);
+}
+
+const char *text_string(const struct text *text)
+{
+    return text->data ? text->data : "";
+}
+
+char *text_take(struct text *text)
+{
+    char *data = text->data ? text->data : mem_alloc(1);
+
+    *text = (struct text){0};
+    return data;
+}
+
+void text_free(struct text *text)
+{
+    free(text->data);
+    *text = (struct text){0};
+}
+
+char *str_copy(const char *string)
+{
+    return string ? mem_copy(string, strlen(string)) : NULL;
+}
+
+char *str_format(const char *format, ...)
+{
+    struct text text = {0};
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_vaddf(&text, format, arguments);
+    va_end(arguments);
+    return mem_resize(text.data, text.length + 1, 1);
+}
+
+char *str_trimmed(const char *bytes, size_t size)
+{
+    while (size && isspace((unsigned char)bytes[size - 1]))
+        size--;
+    while (size && isspace((unsigned char)*bytes)) {
+        bytes++;
+        size--;
+    }
+    return mem_copy(bytes, size);
+}
+
+bool str_is(const char *a, const char *b)
+{
+    return a && b && strcmp(a, b) == 0;
+}
+
+bool str_is_nocase(const char *a, const char *b)
+{
+    return a && b && strcasecmp(a, b) == 0;
+}
+
+bool str_starts(const char *string, const char *prefix)
+{
+    return string && prefix && strncmp(string, prefix, strlen(prefix)) == 0;
+}

@@ -1,0 +1,42 @@
+/* Strings, and a buffer to build them in. */
+#ifndef COMMON_TEXT_H
+#define COMMON_TEXT_H
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+
+/* Starts as {0}. Once anything is added, data ends in a NUL. */
+struct text {
+    char *data;
+    size_t length;
+    size_t capacity;
+};
+
+void text_add(struct text *text, const char *string);
+void text_add_bytes(struct text *text, const void *bytes, size_t size);
+void text_addf(struct text *text, const char *format, ...) PRINTF_LIKE(2, 3);
+void text_vaddf(struct text *text, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+/* Escapes markup, for element content or a quoted attribute. */
+void text_add_xml(struct text *text, const char *string);
+/* Removes the first size bytes. */
+void text_drop(struct text *text, size_t size);
+/* The content; never NULL. */
+const char *text_string(const struct text *text) __attribute__((returns_nonnull));
+/* Hands the content to the caller, who frees it, and leaves the buffer empty. */
+char *text_take(struct text *text) __attribute__((returns_nonnull));
+void text_free(struct text *text);
+
+/* NULL gives NULL. */
+char *str_copy(const char *string);
+char *str_format(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));
+/* A copy of size bytes without the white space at both ends. */
+char *str_trimmed(const char *bytes, size_t size) __attribute__((returns_nonnull));
+/* In these three, NULL matches nothing. */
+bool str_is(const char *a, const char *b);
+bool str_is_nocase(const char *a, const char *b);
+bool str_starts(const char *string, const char *prefix);
+
+#endif
