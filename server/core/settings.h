@@ -1,0 +1,61 @@
+/* The server's configuration: defaults, then the file, then the flags. */
+#ifndef SERVER_CORE_SETTINGS_H
+#define SERVER_CORE_SETTINGS_H
+
+#include "common/text.h"
+#include "common/vec.h"
+
+#include <stdbool.h>
+
+enum role {
+    ROLE_CONTROLLING = 1,
+    ROLE_PARTICIPATING = 2,
+    ROLE_NON_CONTROLLING = 4,
+};
+
+/* What TS 24.379 leaves to local policy. */
+struct settings_policy {
+    bool media_buffering;
+    bool release_when_initiator_leaves;
+    bool admit_higher_priority;
+    bool invite_replacement;
+    bool missing_member_message;
+    struct vec deny_prearranged; /* MCPTT IDs */
+};
+
+struct settings_limits {
+    unsigned sessions;
+};
+
+struct settings_timers {
+    unsigned t1_ms;
+    unsigned t1x64_ms;
+    unsigned session_expires_s;
+    unsigned min_session_expires_s;
+    unsigned ringing_s; /* how long an INVITE of ours may go without a final response */
+};
+
+struct settings {
+    struct vec listen; /* "udp:127.0.0.1:5060" */
+    char *documents;   /* or NULL */
+    unsigned roles;    /* a set of enum role */
+    char *next_hop;    /* NULL: the server itself */
+    char *domain;
+    unsigned release;   /* 13 or 16 */
+    char *socket;       /* or NULL */
+    char *certificates; /* the folder for tls: listeners, or NULL */
+    struct settings_policy policy;
+    struct settings_limits limits;
+    struct settings_timers timers;
+};
+
+/* Sets the defaults. */
+void settings_init(struct settings *settings);
+void settings_free(struct settings *settings);
+/* These two add a line to errors for each fault, and return whether there was none. */
+bool settings_read(struct settings *settings, const char *path, struct text *errors);
+/* key is a flag without its dashes. "listen" adds a listener; "roles" is a comma list. */
+bool settings_set(struct settings *settings, const char *key, const char *value,
+                  struct text *errors);
+
+#endif

@@ -1,0 +1,54 @@
+/* The SIP stack as a role sees it, and transactions other than INVITE. For INVITE, see leg.h. */
+#ifndef SERVER_SIP_STACK_H
+#define SERVER_SIP_STACK_H
+
+#include "server/core/settings.h"
+#include "server/sip/message.h"
+
+struct sip_stack;
+struct sip_wire;
+/* A received request that awaits its final response. It is freed by sending that. */
+struct sip_transaction;
+/* A request of ours that awaits its final response. */
+struct sip_pending;
+
+/* Takes a request outside any dialog; must sip_reply to it, now or later, or leg_accept it. */
+typedef void sip_request_handler(void *owner, struct sip_transaction *transaction);
+/* Takes the final response; a time-out is a 408, a transport failure a 503. */
+typedef void sip_response_handler(void *owner, const struct sip_message *response);
+
+/* Where a new dialog or a request outside one goes. The URIs are bare, without <>. */
+struct sip_target {
+    const char *uri;
+    const char *from;
+    const char *to;          /* NULL: the same as uri */
+    const char *destination; /* a numeric sip: URI; NULL: the next hop */
+};
+
+/* Borrows the wire and the settings. Refuses an unknown Require before the handler sees it. */
+struct sip_stack *sip_stack_new(struct sip_wire *wire, const struct settings *settings,
+                                sip_request_handler *handler, void *owner);
+/* Drops the legs and requests that remain, without a message or a callback. */
+void sip_stack_free(struct sip_stack *stack);
+/* Legs not yet released, those that are finishing on their own included. */
+size_t sip_stack_leg_count(const struct sip_stack *stack);
+/* "sip:USER@HOST:PORT" at our listening address, with its transport unless UDP. Free it. */
+char *sip_local_uri(const struct sip_stack *stack, const char *user);
+/* Our numeric address, without brackets or port: for SDP. */
+const char *sip_local_host(const struct sip_stack *stack);
+
+const struct sip_message *sip_request_of(const struct sip_transaction *transaction);
+/* content may be NULL. A final status frees the transaction and its request. */
+void sip_reply(struct sip_transaction *transaction, int status, const struct sip_message *content);
+
+/*
+ * Sends a request outside any dialog. The handler may be NULL, and is never called from within
+ * this call. The result is valid until the handler runs.
+ */
+struct sip_pending *sip_send(struct sip_stack *stack, const char *method,
+                             const struct sip_target *target, const struct sip_message *content,
+                             sip_response_handler *handler, void *owner);
+/* The request goes on, but its handler will not be called. */
+void sip_pending_forget(struct sip_pending *pending);
+
+#endif
