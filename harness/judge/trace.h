@@ -1,0 +1,65 @@
+/* All that happened in one run of a case, in order. */
+#ifndef HARNESS_JUDGE_TRACE_H
+#define HARNESS_JUDGE_TRACE_H
+
+#include <jansson.h>
+
+#include "common/text.h"
+#include "harness/wire/message.h"
+
+#define NO_STEP (-1)
+
+enum entry_kind {
+    ENTRY_RECEIVED, /* SIP from the server */
+    ENTRY_SENT,     /* SIP to the server */
+    ENTRY_EVENT,    /* from the server's socket */
+    ENTRY_BEGIN,    /* a step began */
+    ENTRY_END,      /* it ended, met or not */
+    ENTRY_SKIP,     /* instead of both: its if or unless ruled it out */
+    ENTRY_CLOSE,    /* the test is over, last quiet window included, and clean-up begins */
+    ENTRY_ACTOR,    /* a SIPp process ended */
+    ENTRY_TROUBLE,
+};
+
+enum trouble {
+    TROUBLE_HARNESS,     /* SIPp would not start, the run was interrupted: error */
+    TROUBLE_UNREACHABLE, /* the server or its socket is gone: inconclusive */
+    TROUBLE_NO_CUE,      /* a move had no request to answer, or no dialog to use */
+    TROUBLE_LEFT_OVER,   /* clean-up could not end a dialog */
+};
+
+/* What an entry does not have is NULL. */
+struct entry {
+    enum entry_kind kind;
+    int64_t time_us; /* monotonic, from the start of the case */
+    int step;        /* the index in the plan; for a sent message, of the step that it is from */
+    char *party;     /* NULL for a received message that is for none of the parties */
+
+    struct message *message;
+    bool repeat;  /* a retransmission */
+    char *dialog; /* its name */
+    char *transport;
+    char *local; /* ADDRESS:PORT */
+    char *remote;
+
+    json_t *event;
+
+    char *command;   /* the actor's, quoted for a shell */
+    int exit_status; /* 128 + N after signal N; -1 if the harness had to end it */
+    enum trouble trouble;
+    char *text; /* the trouble, or what a failed actor printed */
+};
+
+struct trace {
+    int64_t started_us; /* since the epoch */
+    struct vec entries;
+};
+
+/* The caller fills in the rest, with memory that the trace then owns. step starts as NO_STEP. */
+struct entry *trace_add(struct trace *trace, enum entry_kind kind, int64_t time_us);
+void trace_free(struct trace *trace);
+
+json_t *trace_to_json(const struct trace *trace);
+bool trace_from_json(struct trace *trace, const json_t *json, struct text *errors);
+
+#endif

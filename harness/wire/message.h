@@ -1,0 +1,53 @@
+/* A SIP message as it was on the wire. The parser takes every legal form, and any bytes at all. */
+#ifndef HARNESS_WIRE_MESSAGE_H
+#define HARNESS_WIRE_MESSAGE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+#include "common/vec.h"
+
+struct header {
+    char *name;  /* long form, usual letter case */
+    char *value; /* unfolded and trimmed */
+};
+
+/* No string is NULL; what is absent is empty. */
+struct message {
+    char *bytes;
+    size_t size;
+    const char *defect; /* why no transaction can use it, or NULL */
+    int status;         /* 0 in a request */
+    char *method;       /* in a response, from CSeq */
+    char *uri;
+    char *call_id;
+    char *from_tag;
+    char *to_tag;
+    char *branch; /* of the top Via */
+    uint32_t cseq;
+    struct vec headers; /* struct header */
+    const char *body;   /* inside bytes */
+    size_t body_size;
+};
+
+struct message *message_parse(const char *bytes, size_t size);
+void message_free(struct message *message);
+
+/* The size of the first message of a stream: 0 if it is incomplete, -1 if it cannot be framed. */
+ssize_t message_frame(const char *bytes, size_t size);
+
+/* The first line of that name, or NULL. */
+const char *message_header(const struct message *message, const char *name);
+/* Adds each value of each line of that name, with its parameters. The caller frees them. */
+void message_values(const struct message *message, const char *name, struct vec *values);
+/* The body or part of that media type (draft names too), or NULL. The caller frees it. */
+char *message_part(const struct message *message, const char *type);
+
+/* A header value without its parameters; of an address, the URI. The caller frees it. */
+char *header_main(const char *value);
+/* A parameter, unquoted: empty for a flag, NULL if absent. The caller frees it. */
+char *header_param(const char *value, const char *name);
+
+#endif

@@ -1,0 +1,16 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<scenario name="Report progress">
+  <recv request="INVITE"/>
+  <send><![CDATA[
+    SIP/2.0 183 Session Progress
+    [last_Via:]
+    [last_Record-Route:]
+    [last_From:]
+    To: [to]
+    [last_Call-ID:]
+    [last_CSeq:]
+    Contact: [contact]
+    [headers]Content-Length: [len]
+
+    [body]]]></send>
+</scenario>
