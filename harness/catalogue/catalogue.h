@@ -1,0 +1,105 @@
+/* The cases, loaded and checked (docs/cases.md): which to run, what they show, and their plans. */
+#ifndef HARNESS_CATALOGUE_CATALOGUE_H
+#define HARNESS_CATALOGUE_CATALOGUE_H
+
+#include "common/map.h"
+#include "harness/catalogue/plan.h"
+
+struct cast;
+struct profile;
+struct library;
+struct recipe;
+
+struct test_case {
+    const char *id;
+    const char *title;
+    char *place;           /* file:line */
+    struct vec attach;     /* strings */
+    struct vec users;      /* strings: the names of the users that it locks */
+    struct vec groups;     /* strings: the same for groups */
+    bool exclusive;        /* no other case may use the server meanwhile */
+    bool mentions_release; /* itself, or in a routine, move or check that it uses */
+    struct recipe *recipe; /* private */
+};
+
+struct requirement {
+    const char *id;
+    const char *text;
+    const char *level;
+    const char *basis;
+    const char *unobservable; /* the reason, or NULL */
+    int release;              /* the only one in which it holds, or 0 */
+    bool supporting;
+};
+
+struct catalogue {
+    struct vec cases;        /* struct test_case, by file name and then as written */
+    struct vec requirements; /* struct requirement, in clause order */
+    struct map scenarios;    /* name to struct scenario */
+    struct library *library; /* private */
+};
+
+/*
+ * Reads every *.json and *.xml below the folders (strings), and checks every case. Borrows the
+ * cast. Returns NULL after adding a line to errors for each fault.
+ */
+struct catalogue *catalogue_load(const struct vec *folders, const struct cast *cast,
+                                 struct text *errors);
+void catalogue_free(struct catalogue *catalogue);
+
+/* What a case shows. */
+struct claims {
+    json_t *covers;   /* requirement IDs, in clause order */
+    json_t *warnings; /* the codes that it asserts, as numbers, ascending */
+};
+
+/*
+ * A NULL attach and a release of 0 stand for any. Without a profile, a step counts if some set of
+ * features keeps it.
+ */
+struct claims case_claims(const struct test_case *test, const char *attach, int release,
+                          const struct profile *profile);
+void claims_free(struct claims *claims);
+
+/* A case must fit one item of each list that is not empty. All hold strings. */
+struct selection {
+    struct vec globs;
+    struct vec clauses;  /* an ID, or its start up to a dot, slash or hyphen */
+    struct vec warnings; /* codes */
+};
+
+/* Whether the case runs in that attachment and is selected. attach and release are as above. */
+bool case_selected(const struct test_case *test, const struct selection *selection,
+                   const char *attach, int release);
+
+/* NULL if the case applies to the target; otherwise the reason, which the caller frees. */
+char *case_obstacle(const struct test_case *test, const struct profile *profile,
+                    const char *attach);
+
+/* For a case that applies. Returns NULL after adding to errors. */
+struct plan *case_plan(const struct test_case *test, const struct profile *profile,
+                       const char *attach, unsigned lane, struct text *errors);
+
+enum coverage_state {
+    COVERAGE_COVERED,
+    COVERAGE_OPEN,
+    COVERAGE_UNOBSERVABLE,
+    COVERAGE_SUPPORTING, /* not covered, and need not be */
+};
+
+struct coverage {
+    const struct requirement *requirement;
+    enum coverage_state state;
+    struct vec cases; /* struct test_case */
+};
+
+/* Adds a struct coverage for each requirement, in clause order. attach and release as above. */
+void catalogue_coverage(const struct catalogue *catalogue, const char *attach, int release,
+                        struct vec *rows);
+/* For vec_free. */
+void coverage_free(void *row);
+
+/* Whether the requirement ID is that clause or lies within it. */
+bool clause_within(const char *id, const char *clause);
+
+#endif
