@@ -4,9 +4,9 @@
 
 #include "common/map.h"
 #include "harness/catalogue/plan.h"
+#include "harness/target/cast.h"
+#include "harness/target/profile.h"
 
-struct cast;
-struct profile;
 struct library;
 struct recipe;
 
@@ -15,6 +15,7 @@ struct test_case {
     const char *title;
     char *place;           /* file:line */
     struct vec attach;     /* strings */
+    struct vec needs;      /* strings: facts */
     struct vec users;      /* strings: the names of the users that it locks */
     struct vec groups;     /* strings: the same for groups */
     bool exclusive;        /* no other case may use the server meanwhile */
@@ -40,11 +41,11 @@ struct catalogue {
 };
 
 /*
- * Reads every *.json and *.xml below the folders (strings), and checks every case. Borrows the
- * cast. Returns NULL after adding a line to errors for each fault.
+ * Reads every *.json (but features.json) and *.xml below the folders (strings), and checks every
+ * case. Borrows vocabulary and cast. Returns NULL after adding a line to errors for each fault.
  */
-struct catalogue *catalogue_load(const struct vec *folders, const struct cast *cast,
-                                 struct text *errors);
+struct catalogue *catalogue_load(const struct vec *folders, const struct vocabulary *vocabulary,
+                                 const struct cast *cast, struct text *errors);
 void catalogue_free(struct catalogue *catalogue);
 
 /* What a case shows. */
