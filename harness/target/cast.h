@@ -27,4 +27,9 @@ void cast_free(struct cast *cast);
 const struct cast_group *cast_group(const struct cast *cast, const char *name);
 bool cast_has_user(const struct cast *cast, const char *name);
 
+/* The length of the fixture identity sip:NAME@example.org at the start of text, or 0. */
+size_t cast_identity_at(const char *text);
+/* The NAME in such an identity. The caller frees it. */
+char *cast_identity_name(const char *identity);
+
 #endif

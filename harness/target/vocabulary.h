@@ -6,6 +6,7 @@
 
 #include "common/text.h"
 #include "common/vec.h"
+#include "harness/target/cast.h"
 
 /* Starts as {0}. Each is a vec of strings, in the order of the file. */
 struct vocabulary {
@@ -13,6 +14,8 @@ struct vocabulary {
     struct vec timers;
     struct vec attachments;
     struct vec roles; /* those that have a PSI */
+    const struct cast
+        *cast; /* borrowed: the users and groups that a profile may name; NULL for any */
 };
 
 /* Reads features.json. Returns false after adding to errors. Call vocabulary_free either way. */

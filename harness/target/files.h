@@ -1,0 +1,26 @@
+/* Files and folders. What returns bool adds a line to errors when it fails. */
+#ifndef HARNESS_TARGET_FILES_H
+#define HARNESS_TARGET_FILES_H
+
+#include <jansson.h>
+#include <stdbool.h>
+
+#include "common/text.h"
+#include "common/vec.h"
+
+bool file_read(const char *path, struct text *content, struct text *errors);
+/* A reader sees the old file or the new one, never a part. */
+bool file_write(const char *folder, const char *name, const struct text *content,
+                struct text *errors);
+bool file_write_json(const char *folder, const char *name, const json_t *json, struct text *errors);
+
+/* Makes its parents too. */
+bool folder_make(const char *path, struct text *errors);
+bool folder_remove(const char *path, struct text *errors);
+/* Adds, sorted and without the suffix, the names that end in it. The caller frees them. */
+bool folder_list(const char *path, const char *suffix, struct vec *names, struct text *errors);
+
+/* Where a path leads that is written in that file. The caller frees it. */
+char *path_beside(const char *file, const char *path);
+
+#endif

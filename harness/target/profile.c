@@ -1,0 +1,217 @@
+#include "harness/target/profile.h"
+
+#include <arpa/inet.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/mem.h"
+#include "harness/target/endpoint.h"
+#include "harness/target/profile_file.h"
+
+#define SIP_PORT 5060
+
+static json_t *defaults(void)
+{
+    /* clang-format off */
+    return json_pack("{ss ss si s[s] ss si s{ss ss ss} s{sf sf sf sf}}",
+        "name", "unnamed",
+        "transport", "udp",
+        "release", 16,
+        "attachments", "controlling",
+        "domain", "example.org",
+        "lanes", 1,
+        "resource-priority",
+            "emergency", "mcpttp.15", "imminent-peril", "mcpttp.10", "normal", "mcpttp.1",
+        "timing", "response", 10.0, "quiet", 1.0, "early", 0.25, "late", 2.0);
+    /* clang-format on */
+}
+
+static const char *string_at(const json_t *object, const char *key)
+{
+    return json_string_value(json_object_get(object, key));
+}
+
+static const json_t *section(const struct profile *profile, const char *name)
+{
+    return json_object_get(profile->json, name);
+}
+
+static int64_t milliseconds(const json_t *object, const char *key)
+{
+    return llround(json_number_value(json_object_get(object, key)) * 1000);
+}
+
+static void copy_strings(struct vec *strings, const json_t *array)
+{
+    size_t i;
+    const json_t *item;
+
+    json_array_foreach (array, i, item)
+        if (!vec_has_string(strings, json_string_value(item)))
+            vec_add(strings, str_copy(json_string_value(item)));
+}
+
+/* The loopback address from which to reach this host, or NULL if it is elsewhere. */
+static const char *loopback_for(const char *host)
+{
+    struct in_addr address;
+
+    if (str_is(host, "::1"))
+        return "[::1]";
+    if (str_is_nocase(host, "localhost") ||
+        (inet_pton(AF_INET, host, &address) == 1 && ntohl(address.s_addr) >> 24 == IN_LOOPBACKNET))
+        return "127.0.0.1";
+    return NULL;
+}
+
+/* Returns what is wrong, or NULL. */
+static const char *read_link(struct profile *profile)
+{
+    struct link *link = &profile->link;
+    const char *address = string_at(profile->json, "address");
+    const char *local = string_at(profile->json, "local-address");
+
+    link->transport =
+        str_is(string_at(profile->json, "transport"), "tcp") ? TRANSPORT_TCP : TRANSPORT_UDP;
+    link->socket = str_copy(string_at(profile->json, "socket"));
+    link->bare_values = str_is(string_at(section(profile, "xml"), "values"), "bare");
+    link->prefixed_xml = json_is_true(json_object_get(section(profile, "xml"), "prefixed"));
+    if (profile->server && (address || link->socket))
+        return "a profile with \"server\" starts its own server, so it takes no \"address\" or "
+               "\"socket\"";
+    if (!profile->server && !address)
+        return "\"address\" is missing";
+    endpoint_parse(&link->server, address ? address : "127.0.0.1:0", SIP_PORT);
+    if (!local)
+        local = loopback_for(link->server.host);
+    if (!local)
+        return "\"local-address\" is missing: the address at which the server reaches this machine";
+    endpoint_parse(&link->local, local, 0);
+    return NULL;
+}
+
+struct profile *profile_load(const char *path, const struct vocabulary *vocabulary,
+                             struct text *errors)
+{
+    json_t *given = profile_file_read(path, vocabulary, errors);
+
+    if (!given)
+        return NULL;
+
+    struct profile *profile = mem_alloc(sizeof(*profile));
+
+    profile->json = defaults();
+    json_object_update_recursive(profile->json, given);
+    json_decref(given);
+    profile->path = str_copy(path);
+    profile->name = string_at(profile->json, "name");
+    profile->domain = string_at(profile->json, "domain");
+    profile->release = (int)json_integer_value(section(profile, "release"));
+    profile->lanes = (unsigned)json_integer_value(section(profile, "lanes"));
+    copy_strings(&profile->attachments, section(profile, "attachments"));
+    copy_strings(&profile->features, section(profile, "features"));
+    profile->response_ms = milliseconds(section(profile, "timing"), "response");
+    profile->quiet_ms = milliseconds(section(profile, "timing"), "quiet");
+    profile->early_ms = milliseconds(section(profile, "timing"), "early");
+    profile->late_ms = milliseconds(section(profile, "timing"), "late");
+    if (json_is_object(section(profile, "server")))
+        profile->server = section(profile, "server");
+
+    const char *fault = read_link(profile);
+
+    if (fault) {
+        text_addf(errors, "%s:1: %s\n", path, fault);
+        profile_free(profile);
+        return NULL;
+    }
+    return profile;
+}
+
+void profile_free(struct profile *profile)
+{
+    if (!profile)
+        return;
+    vec_free(&profile->attachments, free);
+    vec_free(&profile->features, free);
+    free(profile->link.server.host);
+    free(profile->link.local.host);
+    free(profile->link.socket);
+    free(profile->path);
+    json_decref(profile->json);
+    free(profile);
+}
+
+bool profile_declares(const struct profile *profile, const char *feature)
+{
+    return vec_has_string(&profile->features, feature);
+}
+
+bool profile_attaches(const struct profile *profile, const char *attachment)
+{
+    return vec_has_string(&profile->attachments, attachment);
+}
+
+int64_t profile_timer_ms(const struct profile *profile, const char *timer)
+{
+    return milliseconds(section(profile, "timers"), timer);
+}
+
+const char *profile_resource_priority(const struct profile *profile, const char *kind)
+{
+    return string_at(section(profile, "resource-priority"), kind);
+}
+
+static char *identity(const struct profile *profile, const char *given, const char *name,
+                      const char *suffix, unsigned lane)
+{
+    char *uri = given ? str_copy(given) : str_format("sip:%s%s@%s", name, suffix, profile->domain);
+
+    if (lane == 0)
+        return uri;
+
+    int user_end = (int)strcspn(uri, "@");
+    char *clone = str_format("%.*s.lane%u%s", user_end, uri, lane, uri + user_end);
+
+    free(uri);
+    return clone;
+}
+
+static const char *user_value(const struct profile *profile, const char *user, const char *key)
+{
+    return string_at(json_object_get(section(profile, "users"), user), key);
+}
+
+char *profile_psi(const struct profile *profile, const char *role)
+{
+    return identity(profile, string_at(section(profile, "psi"), role), role, "", 0);
+}
+
+char *profile_user_id(const struct profile *profile, const char *user, unsigned lane)
+{
+    return identity(profile, user_value(profile, user, "id"), user, "", lane);
+}
+
+/* By default it differs from the MCPTT ID, so that a server which confuses the two is caught. */
+char *profile_user_sip(const struct profile *profile, const char *user, unsigned lane)
+{
+    return identity(profile, user_value(profile, user, "sip"), user, ".ue", lane);
+}
+
+char *profile_user_client(const struct profile *profile, const char *user, unsigned lane)
+{
+    const char *given = user_value(profile, user, "client");
+    uint64_t hash = 0xcbf29ce484222325U; /* FNV-1a: the same user gets the same ID in every run */
+
+    if (given && lane == 0)
+        return str_copy(given);
+    for (const char *c = user; *c; c++)
+        hash = (hash ^ (unsigned char)*c) * 0x100000001b3U;
+    return str_format("urn:uuid:%08x-0000-4000-8000-%012" PRIx64, lane, hash >> 16);
+}
+
+char *profile_group_id(const struct profile *profile, const char *group, unsigned lane)
+{
+    return identity(profile, string_at(section(profile, "groups"), group), group, "", lane);
+}

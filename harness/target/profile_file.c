@@ -1,0 +1,287 @@
+#include "harness/target/profile_file.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/json_file.h"
+#include "common/mem.h"
+#include "common/spelling.h"
+#include "harness/target/endpoint.h"
+#include "harness/target/files.h"
+
+enum {
+    MAX_EXTENDS = 8,
+    MAX_LANES = 256,
+    MAX_SECONDS = 86400,
+};
+
+static const struct json_key root_keys[] = {
+    {"format", KEY_INTEGER},
+    {"comment", KEY_STRING},
+    {"extends", KEY_STRING},
+    {"name", KEY_STRING},
+    {"address", KEY_STRING},
+    {"transport", KEY_STRING},
+    {"local-address", KEY_STRING},
+    {"socket", KEY_STRING | KEY_NULL},
+    {"release", KEY_INTEGER},
+    {"attachments", KEY_STRINGS},
+    {"domain", KEY_STRING},
+    {"psi", KEY_OBJECT},
+    {"users", KEY_OBJECT},
+    {"groups", KEY_OBJECT},
+    {"resource-priority", KEY_OBJECT},
+    {"timers", KEY_OBJECT},
+    {"timing", KEY_OBJECT},
+    {"features", KEY_STRINGS},
+    {"xml", KEY_OBJECT},
+    {"lanes", KEY_INTEGER},
+    {"server", KEY_OBJECT | KEY_NULL},
+};
+
+static void check_name(struct json_file *file, const json_t *place, const char *kind,
+                       const char *name, const struct vec *names)
+{
+    struct spelling spelling = {.typed = name};
+    struct text complaint = {0};
+
+    if (vec_has_string(names, name))
+        return;
+    VEC_FOREACH (const char, known, names)
+        spelling_consider(&spelling, known);
+    text_addf(&complaint, "unknown %s \"%s\"", kind, name);
+    if (spelling.best)
+        text_addf(&complaint, "; did you mean \"%s\"?", spelling.best);
+    if (json_is_object(place))
+        json_file_key_error(file, place, name, "%s", text_string(&complaint));
+    else
+        json_file_error(file, place, "%s", text_string(&complaint));
+    text_free(&complaint);
+}
+
+static void check_list(struct json_file *file, const char *key, const char *kind,
+                       const struct vec *names)
+{
+    size_t i;
+    const json_t *item;
+
+    json_array_foreach (json_object_get(file->root, key), i, item)
+        check_name(file, item, kind, json_string_value(item), names);
+}
+
+static void check_choice(struct json_file *file, const json_t *object, const char *key,
+                         const char *one, const char *other)
+{
+    const char *value = json_string_value(json_object_get(object, key));
+
+    if (value && !str_is(value, one) && !str_is(value, other))
+        json_file_key_error(file, object, key, "\"%s\" must be \"%s\" or \"%s\"", key, one, other);
+}
+
+/* These go into header fields and XML as they are. */
+static bool is_uri(const char *text)
+{
+    const char *colon = text ? strchr(text, ':') : NULL;
+
+    if (!colon || colon == text || !colon[1])
+        return false;
+    for (const char *c = text; *c; c++)
+        if (!isgraph((unsigned char)*c) || strchr("<>\"", *c))
+            return false;
+    return true;
+}
+
+static void check_uris(struct json_file *file, json_t *object)
+{
+    const char *key;
+    json_t *value;
+
+    json_object_foreach (object, key, value)
+        if (!is_uri(json_string_value(value)))
+            json_file_key_error(file, object, key, "\"%s\" must be a URI", key);
+}
+
+static void check_identities(struct json_file *file, const struct vocabulary *vocabulary)
+{
+    static const struct json_key user_keys[] = {
+        {"id", KEY_STRING}, {"sip", KEY_STRING}, {"client", KEY_STRING}};
+    json_t *psi = json_object_get(file->root, "psi");
+    json_t *users = json_object_get(file->root, "users");
+    json_t *groups = json_object_get(file->root, "groups");
+    struct vec group_names = {0};
+    const char *name;
+    json_t *value;
+
+    check_uris(file, psi);
+    check_uris(file, groups);
+    json_object_foreach (psi, name, value)
+        check_name(file, psi, "role", name, &vocabulary->roles);
+    json_object_foreach (users, name, value) {
+        if (!json_is_object(value))
+            json_file_key_error(file, users, name, "\"%s\" must be an object", name);
+        else if (json_file_check(file, value, user_keys, ARRAY_LEN(user_keys)))
+            check_uris(file, value);
+    }
+    if (!vocabulary->cast)
+        return;
+    VEC_FOREACH (struct cast_group, group, &vocabulary->cast->groups)
+        vec_add(&group_names, group->name);
+    json_object_foreach (users, name, value)
+        check_name(file, users, "user", name, &vocabulary->cast->users);
+    json_object_foreach (groups, name, value)
+        check_name(file, groups, "group", name, &group_names);
+    vec_free(&group_names, NULL);
+}
+
+static void check_seconds(struct json_file *file, const json_t *object, const char *key,
+                          double least)
+{
+    const json_t *value = json_object_get(object, key);
+    double seconds = json_number_value(value);
+
+    if (value && (!json_is_number(value) || seconds < least || seconds > MAX_SECONDS))
+        json_file_key_error(file, object, key, "\"%s\" must be from %g to %d seconds", key, least,
+                            MAX_SECONDS);
+}
+
+static void check_times(struct json_file *file, const struct vocabulary *vocabulary)
+{
+    static const struct json_key timing_keys[] = {{"response", KEY_NUMBER},
+                                                  {"quiet", KEY_NUMBER},
+                                                  {"early", KEY_NUMBER},
+                                                  {"late", KEY_NUMBER}};
+    json_t *timers = json_object_get(file->root, "timers");
+    const json_t *timing = json_object_get(file->root, "timing");
+    const char *name;
+    json_t *value;
+
+    json_object_foreach (timers, name, value) {
+        check_name(file, timers, "timer", name, &vocabulary->timers);
+        if (!json_is_null(value))
+            check_seconds(file, timers, name, 0.001);
+    }
+    if (json_file_check(file, timing, timing_keys, ARRAY_LEN(timing_keys))) {
+        check_seconds(file, timing, "response", 0.001);
+        check_seconds(file, timing, "quiet", 0.001);
+        check_seconds(file, timing, "early", 0);
+        check_seconds(file, timing, "late", 0);
+    }
+}
+
+/* RFC 4412 3.1: two tokens with a dot between them. */
+static bool is_resource_priority(const char *text)
+{
+    const char *dot = strchr(text, '.');
+
+    for (const char *c = text; *c; c++)
+        if (c != dot && !isalnum((unsigned char)*c) && !strchr("-!%*_+`'~", *c))
+            return false;
+    return dot && dot != text && dot[1];
+}
+
+static void check_priorities(struct json_file *file)
+{
+    static const struct json_key keys[] = {
+        {"emergency", KEY_STRING}, {"imminent-peril", KEY_STRING}, {"normal", KEY_STRING}};
+    json_t *priorities = json_object_get(file->root, "resource-priority");
+    const char *kind;
+    json_t *value;
+
+    if (!json_file_check(file, priorities, keys, ARRAY_LEN(keys)))
+        return;
+    json_object_foreach (priorities, kind, value)
+        if (!is_resource_priority(json_string_value(value)))
+            json_file_error(file, value, "\"%s\" must be NAMESPACE.PRIORITY", kind);
+}
+
+static void check_link(struct json_file *file)
+{
+    static const struct json_key xml_keys[] = {{"values", KEY_STRING}, {"prefixed", KEY_BOOLEAN}};
+    const json_t *address = json_object_get(file->root, "address");
+    const json_t *local = json_object_get(file->root, "local-address");
+    const json_t *domain = json_object_get(file->root, "domain");
+    const json_t *xml = json_object_get(file->root, "xml");
+    struct endpoint endpoint = {0};
+
+    if (address && (!endpoint_parse(&endpoint, json_string_value(address), 1) || !endpoint.port))
+        json_file_error(file, address, "\"address\" must be HOST or HOST:PORT");
+    if (local && !endpoint_parse(&endpoint, json_string_value(local), 0))
+        json_file_error(file, local, "\"local-address\" must be HOST or HOST:PORT");
+    if (domain && (!endpoint_parse(&endpoint, json_string_value(domain), 0) || endpoint.port))
+        json_file_error(file, domain, "\"domain\" must be a host name");
+    free(endpoint.host);
+    check_choice(file, file->root, "transport", "udp", "tcp");
+    if (json_file_check(file, xml, xml_keys, ARRAY_LEN(xml_keys)))
+        check_choice(file, xml, "values", "wrapped", "bare");
+}
+
+static bool check_file(struct json_file *file, const struct vocabulary *vocabulary)
+{
+    if (!json_file_check(file, file->root, root_keys, ARRAY_LEN(root_keys)))
+        return false;
+
+    const json_t *release = json_object_get(file->root, "release");
+    const json_t *lanes = json_object_get(file->root, "lanes");
+    const json_t *attachments = json_object_get(file->root, "attachments");
+
+    if (release && json_integer_value(release) != 13 && json_integer_value(release) != 16)
+        json_file_error(file, release, "\"release\" must be 13 or 16");
+    if (lanes && (json_integer_value(lanes) < 1 || json_integer_value(lanes) > MAX_LANES))
+        json_file_error(file, lanes, "\"lanes\" must be from 1 to %d", MAX_LANES);
+    if (attachments && json_array_size(attachments) == 0)
+        json_file_error(file, attachments, "\"attachments\" must not be empty");
+    check_list(file, "attachments", "attachment", &vocabulary->attachments);
+    check_list(file, "features", "feature", &vocabulary->features);
+    check_link(file);
+    check_identities(file, vocabulary);
+    check_priorities(file);
+    check_times(file, vocabulary);
+    return file->error_count == 0;
+}
+
+static void anchor_socket(const struct json_file *file)
+{
+    const char *socket = json_string_value(json_object_get(file->root, "socket"));
+
+    if (socket) {
+        char *path = path_beside(file->path, socket);
+
+        json_object_set_new(file->root, "socket", json_string_nocheck(path));
+        free(path);
+    }
+}
+
+static json_t *read_chain(const char *path, const struct vocabulary *vocabulary, int depth,
+                          struct text *errors)
+{
+    struct json_file file;
+    json_t *merged = NULL;
+
+    if (json_file_load(&file, path, 1, errors) && check_file(&file, vocabulary)) {
+        const json_t *extends = json_object_get(file.root, "extends");
+
+        if (!extends) {
+            merged = json_object();
+        } else if (depth == MAX_EXTENDS) {
+            json_file_error(&file, extends, "\"extends\" loops, or is over %d deep", MAX_EXTENDS);
+        } else {
+            char *base = path_beside(path, json_string_value(extends));
+
+            merged = read_chain(base, vocabulary, depth + 1, errors);
+            free(base);
+        }
+    }
+    if (merged) {
+        anchor_socket(&file);
+        json_object_update_recursive(merged, file.root);
+    }
+    json_file_free(&file);
+    return merged;
+}
+
+json_t *profile_file_read(const char *path, const struct vocabulary *vocabulary,
+                          struct text *errors)
+{
+    return read_chain(path, vocabulary, 0, errors);
+}

@@ -1,0 +1,169 @@
+#include "harness/target/provision.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/mem.h"
+#include "common/xml.h"
+#include "harness/target/files.h"
+
+struct provision {
+    const struct cast *cast;
+    const struct profile *profile;
+    const char *folder;
+    struct text *errors;
+};
+
+/* An element that holds the marker, or any text if there is none, takes the profile's timer. */
+static const struct {
+    const char *element;
+    const char *marker;
+    const char *timer;
+} timer_elements[] = {
+    {"on-network-timeout-for-acknowledgement-of-required-members", "PT1S", "TNG1"},
+    {"group-time-limit", NULL, "TNG2"},
+    {"on-network-maximum-duration", "PT2S", "TNG3"},
+};
+
+static void set_text(xmlNode *element, const char *text)
+{
+    xmlNodeSetContent(element, NULL);
+    xmlNodeAddContent(element, (const xmlChar *)text);
+}
+
+static void set_timer(xmlNode *element, const char *marker, int64_t ms)
+{
+    char *old = xml_text(element);
+
+    if (ms > 0 && (!marker || str_is(old, marker))) {
+        char *duration = str_format("PT%.10gS", (double)ms / 1000);
+
+        set_text(element, duration);
+        free(duration);
+    }
+    free(old);
+}
+
+/* For the two children of KIND-resource-priority. */
+static void set_priority(xmlNode *element, const struct profile *profile)
+{
+    const char *parent = xml_name(element->parent);
+    const char *suffix = strstr(parent, "-resource-priority");
+    char *kind = mem_copy(parent, suffix ? (size_t)(suffix - parent) : 0);
+    char *value = str_copy(profile_resource_priority(profile, kind));
+    char *dot = value ? strchr(value, '.') : NULL;
+
+    if (dot) {
+        *dot = '\0';
+        set_text(element, xml_is(element, NULL, "resource-priority-namespace") ? value : dot + 1);
+    }
+    free(value);
+    free(kind);
+}
+
+static void set_values(xmlNode *element, const struct profile *profile)
+{
+    for (size_t i = 0; i < ARRAY_LEN(timer_elements); i++)
+        if (xml_is(element, NULL, timer_elements[i].element))
+            set_timer(element, timer_elements[i].marker,
+                      profile_timer_ms(profile, timer_elements[i].timer));
+    if (xml_is(element, NULL, "resource-priority-namespace") ||
+        xml_is(element, NULL, "resource-priority-priority"))
+        set_priority(element, profile);
+    if (xml_is(element, NULL, "service-configuration-params"))
+        xmlSetProp(element, (const xmlChar *)"domain", (const xmlChar *)profile->domain);
+    for (xmlNode *child = xmlFirstElementChild(element); child;
+         child = xmlNextElementSibling(child))
+        set_values(child, profile);
+}
+
+/* The fixture as UTF-8, with the profile's values and its own identities; or NULL. */
+static char *read_template(const struct provision *job, const char *kind, const char *name)
+{
+    char *path = str_format("%s/%s/%s.xml", job->cast->folder, kind, name);
+    char *error = NULL;
+    xmlDoc *document = xml_read_file(path, &error);
+    char *template = NULL;
+
+    if (document) {
+        xmlChar *bytes = NULL;
+        int size = 0;
+
+        set_values(xmlDocGetRootElement(document), job->profile);
+        xmlDocDumpMemoryEnc(document, &bytes, &size, "UTF-8");
+        template = mem_copy(bytes, (size_t)size);
+        xmlFree(bytes);
+        xmlFreeDoc(document);
+    } else {
+        text_addf(job->errors, "%s\n", error);
+    }
+    free(error);
+    free(path);
+    return template;
+}
+
+char *provision_identity(const struct cast *cast, const struct profile *profile,
+                         const char *identity, unsigned lane)
+{
+    char *name = cast_identity_name(identity);
+    char *id = cast_group(cast, name) ? profile_group_id(profile, name, lane)
+                                      : profile_user_id(profile, name, lane);
+
+    free(name);
+    return id;
+}
+
+static void add_clone(struct text *out, const struct provision *job, const char *template,
+                      unsigned lane)
+{
+    const char *rest = template;
+
+    for (const char *at = strstr(rest, "sip:"); at; at = strstr(at + 1, "sip:")) {
+        size_t length = cast_identity_at(at);
+
+        if (length == 0)
+            continue;
+
+        char *id = provision_identity(job->cast, job->profile, at, lane);
+
+        text_add_bytes(out, rest, (size_t)(at - rest));
+        text_add_xml(out, id);
+        rest = at + length;
+        free(id);
+    }
+    text_add(out, rest);
+}
+
+static bool write_document(const struct provision *job, const char *kind, const char *name,
+                           unsigned lanes)
+{
+    char *template = read_template(job, kind, name);
+    char *folder = str_format("%s/%s", job->folder, kind);
+    bool ok = template && folder_make(folder, job->errors);
+
+    for (unsigned lane = 0; ok && lane < lanes; lane++) {
+        char *file = lane ? str_format("%s.lane%u.xml", name, lane) : str_format("%s.xml", name);
+        struct text content = {0};
+
+        add_clone(&content, job, template, lane);
+        ok = file_write(folder, file, &content, job->errors);
+        text_free(&content);
+        free(file);
+    }
+    free(folder);
+    free(template);
+    return ok;
+}
+
+bool provision_folder(const struct cast *cast, const struct profile *profile, unsigned lanes,
+                      const char *folder, struct text *errors)
+{
+    const struct provision job = {cast, profile, folder, errors};
+    bool ok = write_document(&job, ".", "service-configuration", 1);
+
+    VEC_FOREACH (const char, user, &cast->users)
+        ok = ok && write_document(&job, "users", user, lanes);
+    VEC_FOREACH (const struct cast_group, group, &cast->groups)
+        ok = ok && write_document(&job, "groups", group->name, lanes);
+    return ok;
+}
