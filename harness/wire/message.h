@@ -30,6 +30,7 @@ struct message {
     struct vec headers; /* struct header */
     const char *body;   /* inside bytes */
     size_t body_size;
+    struct content *content; /* private: the bodies, parsed on first use */
 };
 
 struct message *message_parse(const char *bytes, size_t size);
@@ -49,5 +50,10 @@ char *message_part(const struct message *message, const char *type);
 char *header_main(const char *value);
 /* A parameter, unquoted: empty for a flag, NULL if absent. The caller frees it. */
 char *header_param(const char *value, const char *name);
+
+/* An INVITE outside a dialog. */
+bool message_is_initial_invite(const struct message *message);
+/* Whether the response belongs to the request's transaction. */
+bool message_answers(const struct message *response, const struct message *request);
 
 #endif

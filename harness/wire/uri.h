@@ -8,4 +8,7 @@ bool uri_equal(const char *a, const char *b);
 /* The user part, unescaped; empty if there is none. The caller frees it. */
 char *uri_user(const char *uri);
 
+/* A copy with each %XX decoded, but for %00. The caller frees it. */
+char *uri_unescape(const char *text);
+
 #endif

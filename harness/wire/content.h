@@ -1,0 +1,35 @@
+/* The bodies of a message. Each is split and parsed once, when it is first asked for. */
+#ifndef HARNESS_WIRE_CONTENT_H
+#define HARNESS_WIRE_CONTENT_H
+
+#include <libxml/tree.h>
+
+#include "harness/wire/message.h"
+
+#define TYPE_SDP "application/sdp"
+#define TYPE_INFO "application/vnd.3gpp.mcptt-info+xml"
+#define TYPE_LOCATION "application/vnd.3gpp.mcptt-location-info+xml"
+
+struct body {
+    const char *type; /* a draft's name is replaced by the final one */
+    const char *data; /* followed by a NUL */
+    size_t size;
+    char *xml_error; /* why body_xml returned NULL */
+    xmlDoc *xml;     /* private */
+    xmlDoc *plain;   /* private */
+};
+
+struct content *content_new(void);
+void content_free(struct content *content);
+
+/* Of struct body. */
+const struct vec *content_bodies(const struct message *message);
+/* Why the message's body cannot be split, or NULL. */
+const char *content_defect(const struct message *message);
+
+bool body_is(const struct body *body, const char *type);
+/* The body owns both documents. The plain one has no namespaces. */
+const xmlDoc *body_xml(struct body *body);
+xmlDoc *body_plain_xml(struct body *body);
+
+#endif
