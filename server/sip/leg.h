@@ -62,7 +62,7 @@ struct leg_handlers {
 };
 
 /*
- * Takes over a received INVITE and sends 100. Copies the scope and gives it the leg's number.
+ * Takes over a received INVITE and sends 100. Copies the scope (its role must be a literal).
  * Too small a Session-Expires was refused with 422 before the role saw the request.
  */
 struct leg *leg_accept(struct sip_transaction *invite, const struct event_scope *scope,

@@ -11,7 +11,7 @@ struct wire_dialog;
 struct wire_server; /* a server transaction */
 struct wire_client; /* a client transaction */
 
-/* The callee owns the transaction (NULL for a stray ACK), and takes over the message's content. */
+/* The callee owns the transaction, and takes over the message's content. */
 typedef void wire_request_handler(void *owner, struct wire_server *server,
                                   struct sip_message *request);
 
@@ -30,7 +30,7 @@ const char *wire_host(const struct sip_wire *wire);
 /* What follows the @ in a URI that reaches us. */
 const char *wire_address(const struct sip_wire *wire);
 
-/* The dialog that a received request starts. NULL if the request cannot start one. */
+/* The dialog that a received request starts. */
 struct wire_dialog *wire_dialog_accept(struct wire_server *server, wire_request_handler *handler,
                                        void *owner);
 /* With a NULL handler it only serves to send a request outside any dialog. */

@@ -1,0 +1,175 @@
+#include "server/core/event.h"
+
+#include "common/mem.h"
+#include "common/vec.h"
+#include "server/core/clock.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A place in the ring. Its buffer is reused, so a warm ring allocates nothing. */
+struct slot {
+    struct event event;
+    char *strings;
+    size_t capacity;
+};
+
+static struct slot ring[EVENT_BACKLOG];
+static uint64_t last_seq;
+static struct vec listeners;
+
+static void own_strings(struct slot *slot)
+{
+    struct event *event = &slot->event;
+    const char **fields[] = {&event->scope.role, &event->scope.group, &event->scope.user,
+                             &event->kind,       &event->name,        &event->from,
+                             &event->to,         &event->clause};
+    size_t size = 0;
+
+    for (size_t i = 0; i < ARRAY_LEN(fields); i++)
+        size += *fields[i] ? strlen(*fields[i]) + 1 : 0;
+    if (size > slot->capacity) {
+        slot->strings = mem_resize(slot->strings, size, 1);
+        slot->capacity = size;
+    }
+    char *at = slot->strings;
+    for (size_t i = 0; i < ARRAY_LEN(fields); i++) {
+        const char *string = *fields[i];
+
+        if (string) {
+            *fields[i] = at;
+            at = stpcpy(at, string) + 1;
+        }
+    }
+}
+
+void event_emit(const struct event *event)
+{
+    struct slot *slot = &ring[++last_seq % EVENT_BACKLOG];
+
+    slot->event = *event;
+    slot->event.seq = last_seq;
+    slot->event.time_ms = clock_now_us() / 1000;
+    own_strings(slot);
+    VEC_FOREACH (const struct event_listener, listener, &listeners)
+        listener->notify(listener->owner, &slot->event);
+}
+
+uint64_t event_last_seq(void)
+{
+    return last_seq;
+}
+
+const struct event *event_find(uint64_t seq)
+{
+    const struct event *event = &ring[seq % EVENT_BACKLOG].event;
+
+    return seq && event->seq == seq ? event : NULL;
+}
+
+/* The length of the UTF-8 sequence of a printable character, or 0 (RFC 3629 section 4). */
+static size_t printable_length(const unsigned char *at)
+{
+    if (at[0] < 0x80)
+        return at[0] >= 0x20 && at[0] != 0x7f;
+    if (at[0] < 0xc2 || at[0] > 0xf4)
+        return 0;
+    unsigned low = at[0] == 0xe0 || at[0] == 0xc2 ? 0xa0 : at[0] == 0xf0 ? 0x90 : 0x80;
+    unsigned high = at[0] == 0xed ? 0x9f : at[0] == 0xf4 ? 0x8f : 0xbf;
+    size_t length = at[0] < 0xe0 ? 2 : at[0] < 0xf0 ? 3 : 4;
+
+    if (at[1] < low || at[1] > high)
+        return 0;
+    for (size_t i = 2; i < length; i++)
+        if ((at[i] & 0xc0) != 0x80)
+            return 0;
+    return length;
+}
+
+/* An identity may be a peer's text, which must forge neither a log line nor JSON. */
+static void add_escaped(struct text *text, const char *string)
+{
+    const unsigned char *at = (const unsigned char *)string;
+
+    for (;;) {
+        const unsigned char *start = at;
+        size_t length;
+
+        while (*at != '"' && *at != '\\' && (length = printable_length(at)) > 0)
+            at += length;
+        text_add_bytes(text, start, (size_t)(at - start));
+        if (!*at)
+            return;
+        text_addf(text, "\\u%04x", *at++);
+    }
+}
+
+static void add_field(struct text *text, const char *before, const char *value, const char *after)
+{
+    if (!value)
+        return;
+    text_add(text, before);
+    add_escaped(text, value);
+    text_add(text, after);
+}
+
+static void add_number(struct text *text, const char *before, uint64_t number)
+{
+    if (number)
+        text_addf(text, "%s%" PRIu64, before, number);
+}
+
+void event_add_text(struct text *text, const struct event *event)
+{
+    text_addf(text, "%" PRIu64 ".%03" PRIu64 " #%" PRIu64, event->time_ms / 1000,
+              event->time_ms % 1000, event->seq);
+    add_field(text, " ", event->scope.role, "");
+    add_field(text, " ", event->kind, "");
+    add_field(text, " ", event->name, "");
+    add_field(text, " ", event->from, " ->");
+    add_field(text, " ", event->to, "");
+    add_field(text, " group=", event->scope.group, "");
+    add_field(text, " user=", event->scope.user, "");
+    add_number(text, " session=", event->scope.session);
+    add_number(text, " leg=", event->scope.leg);
+    add_field(text, " clause=", event->clause, "");
+    text_add(text, "\n");
+}
+
+void event_add_json(struct text *text, const struct event *event)
+{
+    text_addf(text, "{\"seq\":%" PRIu64 ",\"time\":%" PRIu64, event->seq, event->time_ms);
+    add_field(text, ",\"role\":\"", event->scope.role, "\"");
+    add_field(text, ",\"kind\":\"", event->kind, "\"");
+    add_field(text, ",\"group\":\"", event->scope.group, "\"");
+    add_field(text, ",\"user\":\"", event->scope.user, "\"");
+    add_number(text, ",\"session\":", event->scope.session);
+    add_number(text, ",\"leg\":", event->scope.leg);
+    add_field(text, ",\"name\":\"", event->name, "\"");
+    add_field(text, ",\"from\":\"", event->from, "\"");
+    add_field(text, ",\"to\":\"", event->to, "\"");
+    add_field(text, ",\"clause\":\"", event->clause, "\"");
+    text_add(text, "}");
+}
+
+void event_listen(struct event_listener *listener)
+{
+    vec_add(&listeners, listener);
+}
+
+void event_unlisten(struct event_listener *listener)
+{
+    vec_remove(&listeners, listener);
+    if (listeners.count == 0)
+        vec_free(&listeners, NULL);
+}
+
+void events_reset(void)
+{
+    for (size_t i = 0; i < EVENT_BACKLOG && i <= last_seq; i++) {
+        free(ring[i].strings);
+        ring[i] = (struct slot){0};
+    }
+    last_seq = 0;
+}

@@ -1,0 +1,75 @@
+#include "server/core/log.h"
+
+#include "server/core/event.h"
+
+#include <limits.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    BUFFER_LIMIT = 4 << 20,
+    CLOSE_WAIT_MS = 100
+};
+
+static int log_fd = -1;
+static bool is_file;
+static struct text buffer;
+static size_t lost;
+
+static void on_event(void *owner, const struct event *event)
+{
+    (void)owner;
+    if (lost || buffer.length > BUFFER_LIMIT)
+        lost++;
+    else
+        event_add_text(&buffer, event);
+}
+
+static struct event_listener listener = {.notify = on_event};
+
+void log_open(int fd)
+{
+    struct stat status;
+
+    log_fd = fd;
+    is_file = fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
+    event_listen(&listener);
+}
+
+/* O_NONBLOCK would also change the descriptor for whoever shares it, so ask before each write. */
+static void write_out(int wait_ms)
+{
+    struct pollfd wait = {.fd = log_fd, .events = POLLOUT};
+    size_t done = 0;
+
+    while (done < buffer.length && (is_file || poll(&wait, 1, wait_ms) > 0)) {
+        size_t size = buffer.length - done;
+        ssize_t written =
+            write(log_fd, buffer.data + done, is_file || size < PIPE_BUF ? size : PIPE_BUF);
+
+        if (written <= 0)
+            break;
+        done += (size_t)written;
+    }
+    if (done)
+        text_drop(&buffer, done);
+    if (lost && buffer.length < BUFFER_LIMIT / 2) {
+        text_addf(&buffer, "%zu events are missing here: the log could not be written in time\n",
+                  lost);
+        lost = 0;
+    }
+}
+
+void log_flush(void)
+{
+    write_out(0);
+}
+
+void log_close(void)
+{
+    write_out(CLOSE_WAIT_MS);
+    write_out(0);
+    event_unlisten(&listener);
+    text_free(&buffer);
+}

@@ -1,0 +1,276 @@
+#include "server/core/settings.h"
+
+#include "common/json_file.h"
+#include "common/mem.h"
+#include "server/core/address.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FORMAT = 1,
+    DAY_S = 86400
+};
+
+void settings_init(struct settings *settings)
+{
+    *settings = (struct settings){
+        .roles = ROLE_CONTROLLING | ROLE_PARTICIPATING | ROLE_NON_CONTROLLING,
+        .domain = str_copy("example.org"),
+        .release = 16,
+        .policy = {.media_buffering = true,
+                   .admit_higher_priority = true,
+                   .invite_replacement = true},
+        .limits = {.sessions = 100000},
+        .timers = {.t1_ms = 500,
+                   .t1x64_ms = 32000,
+                   .session_expires_s = 1800,
+                   .min_session_expires_s = 90,
+                   .ringing_s = 180},
+    };
+}
+
+void settings_free(struct settings *settings)
+{
+    vec_free(&settings->listen, free);
+    vec_free(&settings->policy.deny_prearranged, free);
+    free(settings->documents);
+    free(settings->next_hop);
+    free(settings->domain);
+    free(settings->socket);
+    free(settings->certificates);
+    *settings = (struct settings){0};
+}
+
+static unsigned role_named(const char *name)
+{
+    return str_is(name, "controlling")       ? ROLE_CONTROLLING
+           : str_is(name, "participating")   ? ROLE_PARTICIPATING
+           : str_is(name, "non-controlling") ? ROLE_NON_CONTROLLING
+                                             : 0;
+}
+
+static bool set_roles(struct settings *settings, const char *list)
+{
+    char *copy = str_copy(list);
+    bool good = true;
+
+    settings->roles = 0;
+    for (char *rest = copy; rest && good;) {
+        unsigned role = role_named(strsep(&rest, ","));
+
+        settings->roles |= role;
+        good = role != 0;
+    }
+    free(copy);
+    return good;
+}
+
+static bool is_host(const char *value)
+{
+    static const char letters[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-";
+
+    return address_is_numeric(value) || (*value && !value[strspn(value, letters)]);
+}
+
+static char **path_named(struct settings *settings, const char *key)
+{
+    return str_is(key, "documents")      ? &settings->documents
+           : str_is(key, "socket")       ? &settings->socket
+           : str_is(key, "certificates") ? &settings->certificates
+                                         : NULL;
+}
+
+static void replace(char **field, const char *value)
+{
+    free(*field);
+    *field = str_copy(value);
+}
+
+/* Returns NULL, or what the value should have been. */
+static const char *apply(struct settings *settings, const char *key, const char *value)
+{
+    char **path = path_named(settings, key);
+    struct address address;
+
+    if (path) {
+        if (!*value)
+            return "a path";
+        replace(path, value);
+    } else if (str_is(key, "listen")) {
+        if (!address_parse_listener(&address, value))
+            return "udp:, tcp: or tls:, a numeric address and a port, as in udp:127.0.0.1:5060";
+        if (address.is_wildcard)
+            return "one address of this machine, since Contact and SDP must name it";
+        vec_add(&settings->listen, str_copy(value));
+    } else if (str_is(key, "next-hop")) {
+        if (!address_parse_hop(&address, value))
+            return "a numeric address, as in sip:127.0.0.1:5060 or sip:[::1]:5060;transport=tcp";
+        replace(&settings->next_hop, value);
+    } else if (str_is(key, "domain")) {
+        if (!is_host(value))
+            return "a host name";
+        replace(&settings->domain, value);
+    } else if (str_is(key, "release")) {
+        if (!str_is(value, "13") && !str_is(value, "16"))
+            return "13 or 16";
+        settings->release = str_is(value, "13") ? 13 : 16;
+    } else if (str_is(key, "roles")) {
+        if (!set_roles(settings, value))
+            return "one or more of controlling, participating and non-controlling";
+    } else {
+        return "no such setting";
+    }
+    return NULL;
+}
+
+bool settings_set(struct settings *settings, const char *key, const char *value,
+                  struct text *errors)
+{
+    const char *expected = apply(settings, key, value);
+
+    if (expected)
+        text_addf(errors, "--%s \"%s\": expected %s\n", key, value, expected);
+    return !expected;
+}
+
+static void read_value(struct settings *settings, struct json_file *file, const char *key,
+                       const char *value)
+{
+    const char *slash = strrchr(file->path, '/');
+    /* A relative path is relative to the file, so that both can be moved together. */
+    bool relative = path_named(settings, key) && slash && *value && *value != '/';
+    char *full =
+        str_format("%.*s%s", relative ? (int)(slash + 1 - file->path) : 0, file->path, value);
+    const char *expected = apply(settings, key, full);
+
+    if (expected)
+        json_file_key_error(file, file->root, key, "%s \"%s\": expected %s", key, value, expected);
+    free(full);
+}
+
+static void read_general(struct settings *settings, struct json_file *file)
+{
+    struct text roles = {0};
+    const char *key;
+    json_t *value;
+    size_t i;
+
+    json_object_foreach (file->root, key, value)
+        if (json_is_string(value))
+            read_value(settings, file, key, json_string_value(value));
+    json_array_foreach (json_object_get(file->root, "listen"), i, value)
+        read_value(settings, file, "listen", json_string_value(value));
+    json_array_foreach (json_object_get(file->root, "roles"), i, value)
+        text_addf(&roles, "%s%s", i ? "," : "", json_string_value(value));
+    if (json_object_get(file->root, "roles"))
+        read_value(settings, file, "roles", text_string(&roles));
+    text_free(&roles);
+    if ((value = json_object_get(file->root, "release"))) {
+        char *release = str_format("%lld", json_integer_value(value));
+
+        read_value(settings, file, "release", release);
+        free(release);
+    }
+}
+
+static void read_flag(const json_t *object, const char *key, bool *flag)
+{
+    const json_t *value = json_object_get(object, key);
+
+    if (value)
+        *flag = json_is_true(value);
+}
+
+static void read_number(struct json_file *file, const json_t *object, const char *key,
+                        unsigned *number, unsigned low, unsigned high)
+{
+    const json_t *value = json_object_get(object, key);
+
+    if (!value)
+        return;
+    if (json_integer_value(value) < low || json_integer_value(value) > high)
+        json_file_key_error(file, object, key, "%s: expected %u to %u", key, low, high);
+    else
+        *number = (unsigned)json_integer_value(value);
+}
+
+static void read_policy(struct settings_policy *policy, struct json_file *file,
+                        const json_t *object)
+{
+    static const struct json_key keys[] = {
+        {"media-buffering", KEY_BOOLEAN},        {"release-when-initiator-leaves", KEY_BOOLEAN},
+        {"admit-higher-priority", KEY_BOOLEAN},  {"invite-replacement", KEY_BOOLEAN},
+        {"missing-member-message", KEY_BOOLEAN}, {"deny-prearranged", KEY_STRINGS},
+    };
+    json_t *value;
+    size_t i;
+
+    if (!json_file_check(file, object, keys, ARRAY_LEN(keys)))
+        return;
+    read_flag(object, "media-buffering", &policy->media_buffering);
+    read_flag(object, "release-when-initiator-leaves", &policy->release_when_initiator_leaves);
+    read_flag(object, "admit-higher-priority", &policy->admit_higher_priority);
+    read_flag(object, "invite-replacement", &policy->invite_replacement);
+    read_flag(object, "missing-member-message", &policy->missing_member_message);
+    json_array_foreach (json_object_get(object, "deny-prearranged"), i, value)
+        vec_add(&policy->deny_prearranged, str_copy(json_string_value(value)));
+}
+
+static void read_limits(struct settings_limits *limits, struct json_file *file,
+                        const json_t *object)
+{
+    static const struct json_key keys[] = {{"sessions", KEY_INTEGER}};
+
+    if (json_file_check(file, object, keys, ARRAY_LEN(keys)))
+        read_number(file, object, "sessions", &limits->sessions, 0, 100000000);
+}
+
+static void read_timers(struct settings_timers *timers, struct json_file *file,
+                        const json_t *object)
+{
+    static const struct json_key keys[] = {
+        {"t1-ms", KEY_INTEGER},
+        {"t1x64-ms", KEY_INTEGER},
+        {"ringing-s", KEY_INTEGER},
+        {"session-expires-s", KEY_INTEGER},
+        {"min-session-expires-s", KEY_INTEGER},
+    };
+
+    if (!json_file_check(file, object, keys, ARRAY_LEN(keys)))
+        return;
+    read_number(file, object, "t1-ms", &timers->t1_ms, 1, 60000);
+    timers->t1x64_ms = 64 * timers->t1_ms;
+    read_number(file, object, "t1x64-ms", &timers->t1x64_ms, timers->t1_ms, 64 * 60000);
+    read_number(file, object, "ringing-s", &timers->ringing_s, 1, DAY_S);
+    read_number(file, object, "min-session-expires-s", &timers->min_session_expires_s, 1, DAY_S);
+    read_number(file, object, "session-expires-s", &timers->session_expires_s, 1, DAY_S);
+    if (timers->session_expires_s < timers->min_session_expires_s)
+        json_file_key_error(file, object, "session-expires-s",
+                            "session-expires-s (%u) is below min-session-expires-s (%u)",
+                            timers->session_expires_s, timers->min_session_expires_s);
+}
+
+bool settings_read(struct settings *settings, const char *path, struct text *errors)
+{
+    static const struct json_key keys[] = {
+        {"format", KEY_INTEGER},  {"listen", KEY_STRINGS},  {"documents", KEY_STRING},
+        {"roles", KEY_STRINGS},   {"next-hop", KEY_STRING}, {"domain", KEY_STRING},
+        {"release", KEY_INTEGER}, {"socket", KEY_STRING},   {"certificates", KEY_STRING},
+        {"policy", KEY_OBJECT},   {"limits", KEY_OBJECT},   {"timers", KEY_OBJECT},
+    };
+    struct json_file file;
+    bool good = json_file_load(&file, path, FORMAT, errors) &&
+                json_file_check(&file, file.root, keys, ARRAY_LEN(keys));
+
+    if (good) {
+        read_general(settings, &file);
+        read_policy(&settings->policy, &file, json_object_get(file.root, "policy"));
+        read_limits(&settings->limits, &file, json_object_get(file.root, "limits"));
+        read_timers(&settings->timers, &file, json_object_get(file.root, "timers"));
+        good = file.error_count == 0;
+    }
+    json_file_free(&file);
+    return good;
+}

@@ -1,0 +1,145 @@
+#include "server/sip/message.h"
+
+#include "common/mem.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* RFC 3261 7.3.3, and the IANA registry. */
+static const char *const long_names['z' - 'a' + 1] = {
+    ['a' - 'a'] = "Accept-Contact",
+    ['b' - 'a'] = "Referred-By",
+    ['c' - 'a'] = "Content-Type",
+    ['d' - 'a'] = "Request-Disposition",
+    ['e' - 'a'] = "Content-Encoding",
+    ['f' - 'a'] = "From",
+    ['i' - 'a'] = "Call-ID",
+    ['j' - 'a'] = "Reject-Contact",
+    ['k' - 'a'] = "Supported",
+    ['l' - 'a'] = "Content-Length",
+    ['m' - 'a'] = "Contact",
+    ['o' - 'a'] = "Event",
+    ['r' - 'a'] = "Refer-To",
+    ['s' - 'a'] = "Subject",
+    ['t' - 'a'] = "To",
+    ['u' - 'a'] = "Allow-Events",
+    ['v' - 'a'] = "Via",
+    ['x' - 'a'] = "Session-Expires",
+    ['y' - 'a'] = "Identity",
+};
+
+static const char *long_name(const char *name)
+{
+    int letter = name[0] | 0x20;
+
+    if (letter < 'a' || letter > 'z' || name[1] || !long_names[letter - 'a'])
+        return name;
+    return long_names[letter - 'a'];
+}
+
+void sip_message_free(struct sip_message *message)
+{
+    free(message->method);
+    free(message->uri);
+    free(message->source);
+    free(message->body);
+    vec_free(&message->headers, free);
+    *message = (struct sip_message){0};
+}
+
+void sip_message_copy(struct sip_message *to, const struct sip_message *from)
+{
+    if (!from)
+        return;
+    to->method = str_copy(from->method);
+    to->status = from->status;
+    to->uri = str_copy(from->uri);
+    to->source = str_copy(from->source);
+    to->body = from->body ? mem_copy(from->body, from->body_size) : NULL;
+    to->body_size = from->body_size;
+    VEC_FOREACH (const struct sip_header, header, &from->headers)
+        sip_add(to, header->name, header->value);
+}
+
+void sip_add(struct sip_message *message, const char *name, const char *value)
+{
+    name = long_name(name);
+
+    struct sip_header *header = mem_alloc(sizeof(*header) + strlen(name) + strlen(value) + 2);
+    char *copy = stpcpy(header->name, name) + 1;
+
+    for (size_t i = 0; value[i]; i++)
+        copy[i] = (char)((unsigned char)value[i] < ' ' || value[i] == 0x7f ? ' ' : value[i]);
+    header->value = copy;
+    vec_add(&message->headers, header);
+}
+
+void sip_addf(struct sip_message *message, const char *name, const char *format, ...)
+{
+    struct text value = {0};
+    va_list arguments;
+
+    va_start(arguments, format);
+    text_vaddf(&value, format, arguments);
+    va_end(arguments);
+    sip_add(message, name, text_string(&value));
+    text_free(&value);
+}
+
+void sip_add_from(struct sip_message *message, const struct sip_message *from, const char *name)
+{
+    if (!from)
+        return;
+    VEC_FOREACH (const struct sip_header, header, &from->headers)
+        if (str_is_nocase(header->name, name))
+            sip_add(message, name, header->value);
+}
+
+void sip_add_warning(struct sip_message *message, const char *agent, const char *text)
+{
+    struct text quoted = {0};
+
+    for (; *text; text++) {
+        if (*text == '"' || *text == '\\')
+            text_add(&quoted, "\\");
+        text_add_bytes(&quoted, text, 1);
+    }
+    sip_addf(message, "Warning", "399 %s \"%s\"", agent, text_string(&quoted));
+    text_free(&quoted);
+}
+
+void sip_remove(struct sip_message *message, const char *name)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < message->headers.count; i++) {
+        struct sip_header *header = message->headers.items[i];
+
+        if (str_is_nocase(header->name, name))
+            free(header);
+        else
+            message->headers.items[kept++] = header;
+    }
+    message->headers.count = kept;
+}
+
+void sip_set_body(struct sip_message *message, const char *type, const char *body, size_t size)
+{
+    char *copy = mem_copy(body, size);
+
+    free(message->body);
+    message->body = copy;
+    message->body_size = size;
+    sip_remove(message, "Content-Type");
+    sip_add(message, "Content-Type", type);
+}
+
+const char *sip_get(const struct sip_message *message, const char *name)
+{
+    if (!message)
+        return NULL;
+    VEC_FOREACH (const struct sip_header, header, &message->headers)
+        if (str_is_nocase(header->name, name))
+            return header->value;
+    return NULL;
+}

@@ -1,0 +1,43 @@
+/* Shared by the files that implement wire.h and transport.h on sofia-sip. */
+#ifndef SERVER_SIP_SOFIA_H
+#define SERVER_SIP_SOFIA_H
+
+#define NTA_LEG_MAGIC_T void
+#define NTA_INCOMING_MAGIC_T void
+#define NTA_OUTGOING_MAGIC_T void
+#define NTA_RELIABLE_MAGIC_T void
+
+#include "server/sip/wire.h"
+
+#include <sofia-sip/nta.h>
+#include <sofia-sip/sip_header.h>
+
+struct sip_wire {
+    su_root_t *root;
+    nta_agent_t *agent;
+    nta_leg_t *default_leg;
+    int loop_index;
+    struct vec listeners;
+    char *host;
+    char *address;
+    char *next_hop;
+    wire_request_handler *handler;
+    void *owner;
+};
+
+/* Content as sofia's tags take it. It borrows from the content. */
+struct sofia_content {
+    sip_unknown_t *headers; /* free it */
+    sip_payload_t *payload; /* NULL, or the next member */
+    sip_payload_t payload_storage;
+};
+
+#define SOFIA_CONTENT_TAGS(content)                                                                \
+    TAG_IF((content).headers, SIPTAG_UNKNOWN((content).headers)),                                  \
+        TAG_IF((content).payload, SIPTAG_PAYLOAD((content).payload))
+
+void sofia_content_init(struct sofia_content *converted, const struct sip_message *content);
+/* Fills an empty message, and gives up the reference to msg. */
+void sofia_read(struct sip_message *message, msg_t *msg);
+
+#endif

@@ -1,0 +1,115 @@
+/* Between sofia's messages and ours. Header text passes unchanged, never through its printer. */
+#include "server/sip/sofia.h"
+
+#include "common/mem.h"
+
+#include <ctype.h>
+#include <netdb.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <sofia-sip/msg_addr.h>
+#include <sofia-sip/msg_header.h>
+
+void sofia_content_init(struct sofia_content *converted, const struct sip_message *content)
+{
+    size_t count = content ? content->headers.count : 0;
+
+    *converted = (struct sofia_content){0};
+    if (count)
+        converted->headers = mem_resize(NULL, count, sizeof(sip_unknown_t));
+    for (size_t i = 0; i < count; i++) {
+        const struct sip_header *header = content->headers.items[i];
+        sip_unknown_t *unknown = sip_unknown_init(&converted->headers[i]);
+
+        unknown->un_name = header->name;
+        unknown->un_value = header->value;
+        unknown->un_next = i + 1 < count ? unknown + 1 : NULL;
+    }
+    if (content && content->body_size) {
+        converted->payload = sip_payload_init(&converted->payload_storage);
+        converted->payload->pl_data = content->body;
+        converted->payload->pl_len = (usize_t)content->body_size;
+    }
+}
+
+static void add_line(struct sip_message *message, const char *line, size_t size)
+{
+    const char *colon = memchr(line, ':', size);
+
+    if (!colon)
+        return;
+
+    char *name = str_trimmed(line, (size_t)(colon - line));
+    char *value = str_trimmed(colon + 1, (size_t)(line + size - colon - 1));
+
+    sip_add(message, name, value);
+    free(name);
+    free(value);
+}
+
+static void add_header(struct sip_message *message, const msg_header_t *header)
+{
+    const msg_hclass_t *class = header->sh_class;
+
+    /* sofia merges the lines of a token list, and forgets the text of a header that it edits. */
+    if (header->sh_data && class->hc_kind != msg_kind_list) {
+        add_line(message, header->sh_data, header->sh_len);
+    } else if (class->hc_name && class->hc_name[0]) {
+        char *value = sip_header_as_string(NULL, (const sip_header_t *)header);
+
+        sip_add(message, class->hc_name, value ? value : "");
+        su_free(NULL, value);
+    }
+}
+
+static char *source_of(msg_t *msg, const sip_t *sip)
+{
+    const su_addrinfo_t *from = msg_addrinfo(msg);
+    const char *protocol = sip->sip_via ? strrchr(sip->sip_via->v_protocol, '/') : NULL;
+    char host[NI_MAXHOST];
+    char port[NI_MAXSERV];
+
+    if (nta_sip_is_internal(sip) ||
+        getnameinfo(from->ai_addr, (socklen_t)from->ai_addrlen, host, sizeof(host), port,
+                    sizeof(port), NI_NUMERICHOST | NI_NUMERICSERV) != 0)
+        return NULL;
+
+    const char *transport = str_is_nocase(protocol, "/TLS")   ? "tls"
+                            : str_is_nocase(protocol, "/TCP") ? "tcp"
+                                                              : "udp";
+
+    return strchr(host, ':') ? str_format("sip:[%s]:%s;transport=%s", host, port, transport)
+                             : str_format("sip:%s:%s;transport=%s", host, port, transport);
+}
+
+void sofia_read(struct sip_message *message, msg_t *msg)
+{
+    const sip_t *sip = sip_object(msg);
+    struct text body = {0};
+
+    if (!sip)
+        return;
+    if (sip->sip_request) {
+        char *uri = url_as_string(NULL, sip->sip_request->rq_url);
+
+        message->uri = str_copy(uri ? uri : "");
+        su_free(NULL, uri);
+    }
+    message->status = sip->sip_status ? sip->sip_status->st_status : 0;
+    message->method = str_copy(sip->sip_cseq ? sip->sip_cseq->cs_method_name : "");
+    message->source = source_of(msg, sip);
+    for (const msg_header_t *header = *msg_chain_head(msg); header; header = header->sh_succ) {
+        const msg_hclass_t *class = header->sh_class;
+
+        if (class != sip_request_class && class != sip_status_class &&
+            class != sip_separator_class && class != sip_payload_class)
+            add_header(message, header);
+    }
+    for (const sip_payload_t *chunk = sip->sip_payload; chunk; chunk = chunk->pl_next)
+        if (chunk->pl_len)
+            text_add_bytes(&body, chunk->pl_data, chunk->pl_len);
+    message->body_size = body.length;
+    message->body = body.length ? text_take(&body) : NULL;
+    msg_destroy(msg);
+}

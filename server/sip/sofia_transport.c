@@ -1,0 +1,182 @@
+#include "server/sip/transport.h"
+
+#include "common/mem.h"
+#include "server/core/address.h"
+#include "server/core/loop.h"
+#include "server/sip/sofia.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <sofia-sip/nta_tport.h>
+#include <sofia-sip/tport.h>
+
+enum {
+    /* Otherwise a request above 1300 bytes, as most INVITEs are, tries TCP first. */
+    UDP_MTU = 65000,
+    /* Room for the answers of a large group, which arrive while we are still inviting. */
+    UDP_BUFFER = 4 << 20,
+    MAX_MESSAGE = 256 << 10,
+    /* Messages that may wait for a TCP connection: the invitations of a large group. */
+    STREAM_QUEUE = 1000,
+};
+
+static int on_loop_ready(su_root_magic_t *magic, su_wait_t *wait, su_wakeup_arg_t *argument)
+{
+    (void)magic;
+    (void)wait;
+    (void)argument;
+    loop_dispatch();
+    return 0;
+}
+
+/* Without them, sofia would listen all the same and fail every handshake. */
+static bool has_certificate(const char *folder, struct text *errors)
+{
+    if (!folder) {
+        text_add(errors, "a tls: listener needs --certificates, a folder with agent.pem\n");
+        return false;
+    }
+
+    char *path = str_format("%s/agent.pem", folder);
+    bool readable = access(path, R_OK) == 0;
+
+    if (!readable)
+        text_addf(errors, "%s: %s\n", path, strerror(errno));
+    free(path);
+    return readable;
+}
+
+static unsigned newest_port(const struct sip_wire *wire)
+{
+    const tport_t *last = tport_primaries(nta_agent_tports(wire->agent));
+
+    while (tport_next(last))
+        last = tport_next(last);
+    return (unsigned)strtoul(tport_name(last)->tpn_port, NULL, 10);
+}
+
+static bool bind_listener(struct sip_wire *wire, const struct settings *settings,
+                          struct address *address, struct text *errors)
+{
+    bool is_tls = str_is(address->transport, "tls");
+
+    if (is_tls && !has_certificate(settings->certificates, errors))
+        return false;
+
+    char *port = address->port ? str_format("%u", address->port) : str_copy("*");
+    char *url = str_format("%s:%s:%s;transport=%s", is_tls ? "sips" : "sip", address->host, port,
+                           address->transport);
+    bool bound = nta_agent_add_tport(wire->agent, URL_STRING_MAKE(url), TPTAG_UDP_RMEM(UDP_BUFFER),
+                                     TPTAG_UDP_WMEM(UDP_BUFFER), TPTAG_QUEUESIZE(STREAM_QUEUE),
+                                     TAG_IF(is_tls, TPTAG_CERTIFICATE(settings->certificates)),
+                                     TAG_END()) == 0;
+
+    if (bound) {
+        address->port = newest_port(wire);
+        vec_add(&wire->listeners,
+                str_format("%s:%s:%u", address->transport, address->host, address->port));
+    } else {
+        text_addf(errors, "cannot listen on %s:%s:%u: %s\n", address->transport, address->host,
+                  address->port, strerror(errno));
+    }
+    free(url);
+    free(port);
+    return bound;
+}
+
+static void advertise(struct sip_wire *wire, const struct address *address)
+{
+    size_t brackets = address->host[0] == '[';
+
+    wire->host = mem_copy(address->host + brackets, strlen(address->host) - 2 * brackets);
+    wire->address =
+        str_is(address->transport, "udp")
+            ? str_format("%s:%u", address->host, address->port)
+            : str_format("%s:%u;transport=%s", address->host, address->port, address->transport);
+}
+
+/* Our Contact names the first listener that can talk to the next hop. */
+static bool bind_listeners(struct sip_wire *wire, const struct settings *settings,
+                           struct text *errors)
+{
+    struct address hop;
+    bool has_hop = settings->next_hop && address_parse_hop(&hop, settings->next_hop);
+
+    VEC_FOREACH (const char, listener, &settings->listen) {
+        struct address address;
+
+        if (!address_parse_listener(&address, listener) ||
+            !bind_listener(wire, settings, &address, errors))
+            return false;
+        if (!wire->address && (!has_hop || (str_is(hop.transport, address.transport) &&
+                                            (hop.host[0] == '[') == (address.host[0] == '['))))
+            advertise(wire, &address);
+    }
+    if (!wire->address) {
+        text_addf(errors, "no listener has the transport and IP version of the next hop %s\n",
+                  has_hop ? settings->next_hop : "");
+        return false;
+    }
+    wire->next_hop = has_hop ? str_copy(settings->next_hop) : str_format("sip:%s", wire->address);
+    return true;
+}
+
+static bool start_agent(struct sip_wire *wire, const struct settings_timers *timers)
+{
+    su_wait_t wait = SU_WAIT_INIT;
+
+    wire->root = su_root_create(NULL);
+    if (!wire->root || su_wait_create(&wait, loop_fd(), SU_WAIT_IN) < 0)
+        return false;
+    wire->loop_index = su_root_register(wire->root, &wait, on_loop_ready, NULL, 0);
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): sofia's way to ask for no listener yet */
+    wire->agent = nta_agent_create(
+        wire->root, (const url_string_t *)SIP_NONE, NULL, NULL, NTATAG_UA(1), NTATAG_MERGE_482(1),
+        NTATAG_UDP_MTU(UDP_MTU), NTATAG_MAXSIZE(MAX_MESSAGE), NTATAG_SIPFLAGS(MSG_DO_EXTRACT_COPY),
+        NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_CLIENT_RPORT(1),
+        NTATAG_SIP_T1(timers->t1_ms), NTATAG_SIP_T1X64(timers->t1x64_ms), TAG_END());
+    return wire->loop_index > 0 && wire->agent;
+}
+
+struct sip_wire *transport_open(const struct settings *settings, struct text *errors)
+{
+    struct sip_wire *wire = mem_alloc(sizeof(*wire));
+
+    su_init();
+    if (!start_agent(wire, &settings->timers))
+        text_addf(errors, "cannot start the SIP stack: %s\n", strerror(errno));
+    else if (bind_listeners(wire, settings, errors))
+        return wire;
+    transport_close(wire);
+    return NULL;
+}
+
+void transport_close(struct sip_wire *wire)
+{
+    if (!wire)
+        return;
+    nta_agent_destroy(wire->agent);
+    if (wire->loop_index > 0)
+        su_root_deregister(wire->root, wire->loop_index);
+    su_root_destroy(wire->root);
+    su_deinit();
+    vec_free(&wire->listeners, free);
+    free(wire->host);
+    free(wire->address);
+    free(wire->next_hop);
+    free(wire);
+}
+
+const struct vec *transport_listeners(const struct sip_wire *wire)
+{
+    return &wire->listeners;
+}
+
+void transport_step(struct sip_wire *wire, unsigned timeout_ms)
+{
+    loop_prepare();
+    su_root_step(wire->root, (su_duration_t)timeout_ms);
+}

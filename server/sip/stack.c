@@ -1,0 +1,232 @@
+#include "server/sip/stack_private.h"
+
+#include "common/mem.h"
+
+#include <stdlib.h>
+
+struct sip_pending {
+    LIST_ENTRY(sip_pending) link;
+    struct wire_dialog *dialog;
+    struct wire_client *client;
+    sip_response_handler *handler;
+    void *owner;
+};
+
+static const char *const known_options[] = {
+    "timer",       "100rel", "tdialog",        "norefersub",
+    "explicitsub", "nosub",  "multiple-refer", "recipient-list-invite"};
+
+bool sip_supports(const struct sip_message *message, const char *option)
+{
+    return sip_has_token(message, "Supported", option) || sip_has_token(message, "Require", option);
+}
+
+const struct sip_message *sip_request_of(const struct sip_transaction *transaction)
+{
+    return &transaction->request;
+}
+
+void sip_transaction_free(struct sip_transaction *transaction)
+{
+    if (!transaction)
+        return;
+    LIST_REMOVE(transaction, link);
+    wire_server_free(transaction->server);
+    sip_message_free(&transaction->request);
+    sip_message_free(&transaction->on_success);
+    free(transaction);
+}
+
+void sip_reply(struct sip_transaction *transaction, int status, const struct sip_message *content)
+{
+    struct sip_message merged = {0};
+
+    if (status / 100 == 2 && transaction->on_success.headers.count) {
+        sip_message_copy(&merged, content);
+        VEC_FOREACH (const struct sip_header, header, &transaction->on_success.headers)
+            if (!sip_get(content, header->name))
+                sip_add(&merged, header->name, header->value);
+        content = &merged;
+    }
+    wire_reply(transaction->server, status, content);
+    sip_message_free(&merged);
+    if (status >= 200)
+        sip_transaction_free(transaction);
+}
+
+void sip_reply_with(struct sip_transaction *transaction, int status, const char *name,
+                    const char *value)
+{
+    struct sip_message content = {0};
+
+    sip_add(&content, name, value);
+    sip_reply(transaction, status, &content);
+    sip_message_free(&content);
+}
+
+/* RFC 3261 8.2.2.3 */
+static bool requires_unknown(const struct sip_message *request, struct sip_message *refusal)
+{
+    struct vec options = {0};
+
+    sip_values(request, "Require", &options);
+    VEC_FOREACH (const char, option, &options) {
+        bool known = false;
+
+        for (size_t i = 0; i < ARRAY_LEN(known_options); i++)
+            known = known || str_is_nocase(option, known_options[i]);
+        if (!known)
+            sip_add(refusal, "Unsupported", option);
+    }
+    vec_free(&options, free);
+    return refusal->headers.count > 0;
+}
+
+/* The status that refuses the request, or 0. */
+static int screen(const struct sip_stack *stack, const struct sip_message *request,
+                  struct sip_message *refusal)
+{
+    unsigned minimum = stack->settings->timers.min_session_expires_s;
+    uint32_t interval;
+
+    /* The wire keeps those that match a transaction. */
+    if (str_is(request->method, "CANCEL") || str_is(request->method, "PRACK"))
+        return 481;
+    if (requires_unknown(request, refusal))
+        return 420;
+    /* RFC 4028 section 9 */
+    if ((str_is(request->method, "INVITE") || str_is(request->method, "UPDATE")) &&
+        sip_get_number(request, "Session-Expires", &interval) && interval < minimum &&
+        sip_supports(request, "timer")) {
+        sip_addf(refusal, "Min-SE", "%u", minimum);
+        return 422;
+    }
+    return 0;
+}
+
+struct sip_transaction *sip_transaction_admit(struct sip_stack *stack, struct wire_server *server,
+                                              struct sip_message *request)
+{
+    struct sip_message refusal = {0};
+    struct sip_transaction *transaction = mem_alloc(sizeof(*transaction));
+    int status = screen(stack, request, &refusal);
+
+    transaction->stack = stack;
+    transaction->server = server;
+    transaction->request = *request;
+    *request = (struct sip_message){0};
+    LIST_INSERT_HEAD(&stack->transactions, transaction, link);
+    if (!status)
+        return transaction;
+    sip_reply(transaction, status, &refusal);
+    sip_message_free(&refusal);
+    return NULL;
+}
+
+static bool needs_dialog(const struct sip_message *request)
+{
+    char *tag = sip_get_param(request, "To", "tag");
+    bool tagged = tag != NULL;
+
+    free(tag);
+    return tagged || str_is(request->method, "BYE") || str_is(request->method, "UPDATE") ||
+           str_is(request->method, "INFO") || str_is(request->method, "NOTIFY");
+}
+
+static void on_request(void *owner, struct wire_server *server, struct sip_message *request)
+{
+    struct sip_stack *stack = owner;
+    struct sip_transaction *transaction = sip_transaction_admit(stack, server, request);
+
+    if (!transaction)
+        return;
+    if (needs_dialog(&transaction->request))
+        sip_reply(transaction, 481, NULL);
+    else if (str_is(transaction->request.method, "OPTIONS") && !transaction->request.body)
+        sip_reply_with(transaction, 200, "Allow", SIP_ALLOWED_METHODS ", PUBLISH");
+    else
+        stack->handler(stack->owner, transaction);
+}
+
+static void pending_free(struct sip_pending *pending)
+{
+    LIST_REMOVE(pending, link);
+    wire_client_free(pending->client);
+    wire_dialog_free(pending->dialog);
+    free(pending);
+}
+
+static void on_response(void *owner, const struct sip_message *response)
+{
+    struct sip_pending *pending = owner;
+
+    if (response->status < 200)
+        return;
+    if (pending->handler)
+        pending->handler(pending->owner, response);
+    pending_free(pending);
+}
+
+struct sip_pending *sip_send(struct sip_stack *stack, const char *method,
+                             const struct sip_target *target, const struct sip_message *content,
+                             sip_response_handler *handler, void *owner)
+{
+    struct sip_pending *pending = mem_alloc(sizeof(*pending));
+
+    pending->handler = handler;
+    pending->owner = owner;
+    pending->dialog = wire_dialog_open(stack->wire, target, NULL, NULL);
+    pending->client = wire_send(pending->dialog, method, content, on_response, pending);
+    LIST_INSERT_HEAD(&stack->pending, pending, link);
+    return pending;
+}
+
+void sip_pending_forget(struct sip_pending *pending)
+{
+    pending->handler = NULL;
+}
+
+struct sip_stack *sip_stack_new(struct sip_wire *wire, const struct settings *settings,
+                                sip_request_handler *handler, void *owner)
+{
+    struct sip_stack *stack = mem_alloc(sizeof(*stack));
+
+    *stack =
+        (struct sip_stack){.wire = wire, .settings = settings, .handler = handler, .owner = owner};
+    TAILQ_INIT(&stack->legs);
+    wire_listen(wire, on_request, stack);
+    return stack;
+}
+
+void sip_stack_free(struct sip_stack *stack)
+{
+    if (!stack)
+        return;
+    while (!TAILQ_EMPTY(&stack->legs))
+        stack->drop_leg(TAILQ_FIRST(&stack->legs));
+    for (struct sip_pending *next, *at = LIST_FIRST(&stack->pending); at; at = next) {
+        next = LIST_NEXT(at, link);
+        pending_free(at);
+    }
+    for (struct sip_transaction *next, *at = LIST_FIRST(&stack->transactions); at; at = next) {
+        next = LIST_NEXT(at, link);
+        sip_transaction_free(at);
+    }
+    wire_listen(stack->wire, NULL, NULL);
+    free(stack);
+}
+
+size_t sip_stack_leg_count(const struct sip_stack *stack)
+{
+    return stack->leg_count;
+}
+
+char *sip_local_uri(const struct sip_stack *stack, const char *user)
+{
+    return str_format("sip:%s@%s", user, wire_address(stack->wire));
+}
+
+const char *sip_local_host(const struct sip_stack *stack)
+{
+    return wire_host(stack->wire);
+}

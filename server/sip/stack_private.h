@@ -1,0 +1,42 @@
+/* What the stack shares with the dialogs built on it. */
+#ifndef SERVER_SIP_STACK_PRIVATE_H
+#define SERVER_SIP_STACK_PRIVATE_H
+
+#include "server/sip/wire.h"
+
+#include <sys/queue.h>
+
+#define SIP_ALLOWED_METHODS "INVITE, ACK, CANCEL, BYE, PRACK, UPDATE, INFO, MESSAGE, OPTIONS"
+
+struct sip_transaction {
+    LIST_ENTRY(sip_transaction) link;
+    struct sip_stack *stack;
+    struct wire_server *server;
+    struct sip_message request;
+    struct sip_message on_success; /* headers that sip_reply adds to a 2xx */
+};
+
+struct sip_stack {
+    struct sip_wire *wire;
+    const struct settings *settings;
+    sip_request_handler *handler;
+    void *owner;
+    LIST_HEAD(, sip_transaction) transactions;
+    LIST_HEAD(, sip_pending) pending;
+    TAILQ_HEAD(, leg) legs;
+    size_t leg_count;
+    uint64_t last_leg_number;
+    void (*drop_leg)(struct leg *leg); /* set by the legs, which the stack does not know */
+};
+
+/* Takes over a received request. NULL if it has been refused as plain SIP. */
+struct sip_transaction *sip_transaction_admit(struct sip_stack *stack, struct wire_server *server,
+                                              struct sip_message *request);
+void sip_transaction_free(struct sip_transaction *transaction);
+/* A response that has one header. */
+void sip_reply_with(struct sip_transaction *transaction, int status, const char *name,
+                    const char *value);
+/* Whether the sender names the option in Supported or Require. */
+bool sip_supports(const struct sip_message *message, const char *option);
+
+#endif
