@@ -170,8 +170,8 @@ static bool feature_matches(char *listed, const char *wanted)
     return false;
 }
 
-bool sip_has_feature(const struct sip_message *message, const char *name, const char *tag,
-                     const char *value)
+bool sip_has_feature_tag(const struct sip_message *message, const char *name, const char *tag,
+                         const char *value)
 {
     struct vec items = {0};
     char *wanted = str_copy(value);

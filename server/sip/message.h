@@ -60,8 +60,8 @@ char *sip_get_param(const struct sip_message *message, const char *name, const c
  * Whether an item of Contact or Accept-Contact has the feature tag (RFC 3840), such as "isfocus"
  * or "+g.3gpp.mcptt". With a value, the tag must list it, percent-escaped or not.
  */
-bool sip_has_feature(const struct sip_message *message, const char *name, const char *tag,
-                     const char *value);
+bool sip_has_feature_tag(const struct sip_message *message, const char *name, const char *tag,
+                         const char *value);
 /* Appends the unquoted text of each warning with the code 399: vec_free(texts, free). */
 void sip_warnings(const struct sip_message *message, struct vec *texts);
 

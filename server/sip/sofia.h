@@ -25,6 +25,23 @@ struct sip_wire {
     void *owner;
 };
 
+struct wire_dialog {
+    struct sip_wire *wire;
+    nta_leg_t *leg;    /* NULL if sofia refused its addresses: then nothing can be sent */
+    char *uri;         /* the Request-URI until the peer names a target */
+    char *destination; /* NULL: the next hop */
+    bool established;
+    wire_request_handler *handler;
+    void *owner;
+};
+
+struct wire_server {
+    struct sip_wire *wire;
+    nta_incoming_t *incoming;
+    wire_news_handler *handler;
+    void *owner;
+};
+
 /* Content as sofia's tags take it. It borrows from the content. */
 struct sofia_content {
     sip_unknown_t *headers; /* free it */
@@ -39,5 +56,13 @@ struct sofia_content {
 void sofia_content_init(struct sofia_content *converted, const struct sip_message *content);
 /* Fills an empty message, and gives up the reference to msg. */
 void sofia_read(struct sip_message *message, msg_t *msg);
+
+bool sofia_refreshes_target(sip_method_t method);
+/* Takes a 2xx or a reliable provisional response to such a request. */
+void sofia_update_dialog(struct wire_dialog *dialog, const sip_t *response);
+/* cseq is for an ACK. NULL on failure. */
+nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
+                           const struct sip_message *content, nta_response_f *callback,
+                           void *magic);
 
 #endif

@@ -3,7 +3,6 @@
 
 #include "common/mem.h"
 
-#include <ctype.h>
 #include <netdb.h>
 #include <stdlib.h>
 #include <string.h>

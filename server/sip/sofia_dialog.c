@@ -1,44 +1,13 @@
-/* wire.h on NTA. */
+/* wire.h on NTA: dialogs, their routing, and the requests that arrive. */
 #include "server/sip/sofia.h"
 
 #include "common/mem.h"
 #include "server/core/address.h"
-#include "server/core/loop.h"
-#include "server/core/timer.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include <sofia-sip/sip_status.h>
-
-struct wire_dialog {
-    struct sip_wire *wire;
-    nta_leg_t *leg;    /* NULL if sofia refused its addresses: then nothing can be sent */
-    char *uri;         /* the Request-URI until the peer names a target */
-    char *destination; /* NULL: the next hop */
-    bool established;
-    wire_request_handler *handler;
-    void *owner;
-};
-
-struct wire_server {
-    struct sip_wire *wire;
-    nta_incoming_t *incoming;
-    wire_news_handler *handler;
-    void *owner;
-};
-
-struct wire_client {
-    struct wire_dialog *dialog;
-    nta_outgoing_t *outgoing;
-    struct timer failure; /* reports, from the loop, that it could not be sent */
-    bool finished;
-    sip_response_handler *handler;
-    void *owner;
-    char method[];
-};
-
-static bool refreshes_target(sip_method_t method)
+bool sofia_refreshes_target(sip_method_t method)
 {
     return method == sip_method_invite || method == sip_method_update ||
            method == sip_method_subscribe || method == sip_method_notify ||
@@ -54,8 +23,6 @@ static const sip_contact_t *target_of(const sip_t *sip, sip_contact_t *storage)
     storage->m_url->url_headers = NULL;
     return storage;
 }
-
-/* Requests */
 
 static int deliver(struct sip_wire *wire, wire_request_handler *handler, void *owner,
                    nta_incoming_t *incoming, const sip_t *sip)
@@ -95,7 +62,7 @@ static int on_dialog_request(void *magic, nta_leg_t *leg, nta_incoming_t *incomi
 
     if (!sip->sip_to->a_tag || !dialog->handler)
         return on_new_request(dialog->wire, leg, incoming, sip);
-    if (dialog->established && refreshes_target(sip->sip_request->rq_method))
+    if (dialog->established && sofia_refreshes_target(sip->sip_request->rq_method))
         nta_leg_server_route(leg, NULL, target_of(sip, &target));
     return deliver(dialog->wire, dialog->handler, dialog->owner, incoming, sip);
 }
@@ -119,8 +86,6 @@ const char *wire_address(const struct sip_wire *wire)
 {
     return wire->address;
 }
-
-/* Dialogs */
 
 static struct wire_dialog *dialog_new(struct sip_wire *wire, wire_request_handler *handler,
                                       void *owner)
@@ -207,9 +172,8 @@ static const url_string_t *detour(const struct wire_dialog *dialog)
     return URL_STRING_MAKE(dialog->destination ? dialog->destination : dialog->wire->next_hop);
 }
 
-static nta_outgoing_t *send_request(struct wire_dialog *dialog, const char *method,
-                                    const sip_cseq_t *cseq, const struct sip_message *content,
-                                    nta_response_f *callback, void *magic)
+nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
+                           const struct sip_message *content, nta_response_f *callback, void *magic)
 {
     const sip_contact_t *target = NULL;
     struct sofia_content converted;
@@ -247,7 +211,7 @@ static void follow_fork(struct wire_dialog *dialog, const sip_t *response)
 }
 
 /* RFC 3261 12.1.2, 12.2.1.2 and 13.2.2.4 */
-static void update_dialog(struct wire_dialog *dialog, const sip_t *response)
+void sofia_update_dialog(struct wire_dialog *dialog, const sip_t *response)
 {
     const char *known_tag = nta_leg_get_rtag(dialog->leg);
     const char *tag = response->sip_to->a_tag;
@@ -262,208 +226,4 @@ static void update_dialog(struct wire_dialog *dialog, const sip_t *response)
                            is_first);
     if (is_first && response->sip_status->st_status >= 200)
         dialog->established = true;
-}
-
-/* Client transactions */
-
-static void send_ack(struct wire_dialog *dialog, const sip_t *response)
-{
-    sip_cseq_t cseq;
-
-    sip_cseq_init(&cseq);
-    cseq.cs_seq = response->sip_cseq->cs_seq;
-    cseq.cs_method = sip_method_ack;
-    cseq.cs_method_name = "ACK";
-    nta_outgoing_destroy(send_request(dialog, "ACK", &cseq, NULL, NULL, NULL));
-}
-
-static int ignore_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
-{
-    (void)magic;
-    (void)outgoing;
-    (void)sip;
-    return 0;
-}
-
-/* RFC 3262 section 4. sofia goes on retransmitting a request that we have let go of. */
-static void send_prack(const struct wire_client *client, const sip_t *response)
-{
-    struct sip_message prack = {0};
-
-    sip_addf(&prack, "RAck", "%lu %u INVITE", (unsigned long)response->sip_rseq->rs_response,
-             response->sip_cseq->cs_seq);
-    nta_outgoing_setrseq(client->outgoing, (uint32_t)response->sip_rseq->rs_response);
-    nta_outgoing_destroy(
-        send_request(client->dialog, "PRACK", NULL, &prack, ignore_response, NULL));
-    sip_message_free(&prack);
-}
-
-static void report(struct wire_client *client, struct sip_message *response)
-{
-    bool is_local = !response->source;
-
-    client->finished = response->status >= 200;
-    client->handler(client->owner, response);
-    sip_message_free(response);
-    /* sofia runs its own timers just before it waits, after the loop has been prepared. */
-    if (is_local)
-        loop_prepare();
-}
-
-static void on_failure(void *owner)
-{
-    struct wire_client *client = owner;
-
-    report(client, &(struct sip_message){.method = str_copy(client->method), .status = 503});
-}
-
-static int on_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
-{
-    struct wire_client *client = magic;
-    int status = sip ? sip->sip_status->st_status : 408;
-    sip_method_t method = nta_outgoing_method(outgoing);
-    struct sip_message response = {0};
-
-    if (status <= 100 || client->finished)
-        return 0;
-    if (sip) {
-        bool is_reliable =
-            status < 200 && method == sip_method_invite && sip->sip_rseq && sip->sip_to->a_tag;
-
-        sofia_read(&response, nta_outgoing_getresponse(outgoing));
-        if ((is_reliable || status / 100 == 2) && refreshes_target(method))
-            update_dialog(client->dialog, sip);
-        if (is_reliable)
-            send_prack(client, sip);
-        else if (status / 100 == 2 && method == sip_method_invite)
-            send_ack(client->dialog, sip);
-    }
-    response.status = status;
-    if (!response.method)
-        response.method = str_copy(client->method);
-    report(client, &response);
-    return 0;
-}
-
-struct wire_client *wire_send(struct wire_dialog *dialog, const char *method,
-                              const struct sip_message *content, sip_response_handler *handler,
-                              void *owner)
-{
-    size_t size = strlen(method) + 1;
-    struct wire_client *client = mem_alloc(sizeof(*client) + size);
-
-    memcpy(client->method, method, size);
-    client->dialog = dialog;
-    client->handler = handler;
-    client->owner = owner;
-    client->outgoing = send_request(dialog, method, NULL, content, on_response, client);
-    if (!client->outgoing) {
-        timer_init(&client->failure, "send-failure", NULL, on_failure, client);
-        timer_start(&client->failure, 0);
-    }
-    return client;
-}
-
-void wire_cancel(struct wire_client *client)
-{
-    if (client->outgoing && !client->finished)
-        nta_outgoing_cancel(client->outgoing);
-}
-
-void wire_client_free(struct wire_client *client)
-{
-    if (!client)
-        return;
-    timer_stop(&client->failure);
-    nta_outgoing_destroy(client->outgoing);
-    free(client);
-}
-
-/* Server transactions */
-
-static void tell(const struct wire_server *server, enum wire_news news, msg_t *msg)
-{
-    struct sip_message message = {0};
-
-    sofia_read(&message, msg);
-    server->handler(server->owner, news, news == WIRE_TIMEOUT ? NULL : &message);
-    sip_message_free(&message);
-}
-
-static int on_ack_or_cancel(void *magic, nta_incoming_t *incoming, const sip_t *sip)
-{
-    struct wire_server *server = magic;
-
-    if (!sip) {
-        tell(server, WIRE_TIMEOUT, NULL);
-        loop_prepare(); /* as in report */
-    } else if (sip->sip_request->rq_method == sip_method_cancel) {
-        wire_reply(server, 487, NULL);
-        tell(server, WIRE_CANCEL, nta_incoming_getrequest_ackcancel(incoming));
-    } else {
-        tell(server, WIRE_ACK, nta_incoming_getrequest_ackcancel(incoming));
-    }
-    return 0;
-}
-
-static int on_prack(void *invite, nta_reliable_t *reliable, nta_incoming_t *prack, const sip_t *sip)
-{
-    const struct wire_server *server = nta_incoming_magic(invite, on_ack_or_cancel);
-
-    (void)reliable;
-    if (!sip) /* a time-out also reaches on_ack_or_cancel */
-        return 0;
-
-    msg_t *msg = nta_incoming_getrequest(prack);
-
-    nta_incoming_treply(prack, SIP_200_OK, TAG_END());
-    nta_incoming_destroy(prack);
-    if (server)
-        tell(server, WIRE_PRACK, msg);
-    else
-        msg_destroy(msg);
-    return 0;
-}
-
-void wire_watch(struct wire_server *server, wire_news_handler *handler, void *owner)
-{
-    server->handler = handler;
-    server->owner = owner;
-    nta_incoming_bind(server->incoming, on_ack_or_cancel, server);
-}
-
-static const char *phrase_of(int status)
-{
-    const char *phrase = sip_status_phrase(status);
-
-    return phrase ? phrase : status == 469 ? "Bad Info Package" : "Unknown";
-}
-
-void wire_reply(struct wire_server *server, int status, const struct sip_message *content)
-{
-    struct sofia_content converted;
-
-    sofia_content_init(&converted, content);
-    nta_incoming_treply(server->incoming, status, phrase_of(status), SOFIA_CONTENT_TAGS(converted),
-                        TAG_END());
-    free(converted.headers);
-}
-
-bool wire_reply_reliably(struct wire_server *server, int status, const struct sip_message *content)
-{
-    struct sofia_content converted;
-
-    sofia_content_init(&converted, content);
-
-    bool sent = nta_reliable_treply(server->incoming, on_prack, server->incoming, status,
-                                    phrase_of(status), SOFIA_CONTENT_TAGS(converted), TAG_END());
-
-    free(converted.headers);
-    return sent;
-}
-
-void wire_server_free(struct wire_server *server)
-{
-    nta_incoming_destroy(server->incoming);
-    free(server);
 }

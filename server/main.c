@@ -1,0 +1,56 @@
+#include "server/documents/store.h"
+#include "server/options.h"
+#include "server/server.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    EXIT_BAD_DOCUMENTS = 1,
+    EXIT_USAGE = 2
+};
+
+static int check_documents(const char *folder)
+{
+    struct document_report report = {0};
+    struct store *store = store_load(folder, &report);
+    int status = store ? EXIT_SUCCESS : EXIT_BAD_DOCUMENTS;
+
+    fputs(text_string(&report.text), stderr);
+    if (store)
+        printf("%s: %zu groups, %zu user profiles, %zu warnings\n", folder,
+               store_groups(store)->count, store_profile_count(store), report.warnings);
+    store_free(store);
+    text_free(&report.text);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    struct settings settings;
+    struct text errors = {0};
+    int status = EXIT_SUCCESS;
+
+    settings_init(&settings);
+    switch (options_parse(&settings, argc, argv, &errors)) {
+    case COMMAND_SERVE:
+        status = server_run(&settings, &errors) ? EXIT_SUCCESS : EXIT_USAGE;
+        break;
+    case COMMAND_CHECK:
+        status = check_documents(settings.documents);
+        break;
+    case COMMAND_HELP:
+        fputs(options_help, stdout);
+        break;
+    case COMMAND_VERSION:
+        puts("mcptt-server " MCPTT_VERSION);
+        break;
+    case COMMAND_INVALID:
+        status = EXIT_USAGE;
+        break;
+    }
+    fputs(text_string(&errors), stderr);
+    text_free(&errors);
+    settings_free(&settings);
+    return status;
+}

@@ -1,0 +1,230 @@
+#include "server/server.h"
+
+#include "common/mem.h"
+#include "server/controlling/controlling.h"
+#include "server/core/clock.h"
+#include "server/core/log.h"
+#include "server/core/loop.h"
+#include "server/core/timer.h"
+#include "server/introspect/socket.h"
+#include "server/introspect/views.h"
+#include "server/sip/transport.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+enum {
+    IDLE_STEP_MS = 1000,
+    FAREWELL_STEP_MS = 10,
+    FAREWELL_US = 700000, /* for the answers to our BYEs: enough for one retransmission */
+};
+
+struct server {
+    const struct settings *settings;
+    struct store *documents;
+    struct sip_wire *wire;
+    struct sip_stack *stack;
+    struct controlling *controlling;
+    struct introspect *introspect;
+    struct watch signals;
+    uint64_t started_us;
+    bool stopping;
+};
+
+/* The Request-URI names the function (TS 24.379 6.3.1.1); an unallocated one gets 404 (6.3.7.1). */
+static void dispatch(void *owner, struct sip_transaction *transaction)
+{
+    const struct server *server = owner;
+    const char *uri = sip_request_of(transaction)->uri;
+
+    if ((server->settings->roles & ROLE_CONTROLLING) && controlling_serves(uri))
+        controlling_receive(server->controlling, transaction);
+    else
+        sip_reply(transaction, 404, NULL);
+}
+
+static json_t *call_status(void *owner, struct text *error)
+{
+    const struct server *server = owner;
+
+    (void)error;
+    return json_pack(
+        "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:i, s:s}", "sessions",
+        (json_int_t)controlling_session_count(server->controlling), "legs",
+        (json_int_t)sip_stack_leg_count(server->stack), "timers", (json_int_t)timers_count(),
+        "groups", (json_int_t)store_groups(server->documents)->count, "profiles",
+        (json_int_t)store_profile_count(server->documents), "seq", (json_int_t)event_last_seq(),
+        "uptime-ms", (json_int_t)(clock_now_us() - server->started_us) / 1000, "release",
+        (int)server->settings->release, "version", MCPTT_VERSION);
+}
+
+static json_t *call_groups(void *server, struct text *error)
+{
+    (void)error;
+    return controlling_groups_json(((struct server *)server)->controlling);
+}
+
+static json_t *call_sessions(void *server, struct text *error)
+{
+    (void)error;
+    return controlling_sessions_json(((struct server *)server)->controlling);
+}
+
+static json_t *call_affiliations(void *server, struct text *error)
+{
+    (void)error;
+    return controlling_affiliations_json(((struct server *)server)->controlling);
+}
+
+static json_t *call_legs(void *server, struct text *error)
+{
+    (void)error;
+    return view_legs(((struct server *)server)->stack);
+}
+
+static json_t *call_timers(void *server, struct text *error)
+{
+    (void)server;
+    (void)error;
+    return view_timers();
+}
+
+static struct store *load_documents(const struct settings *settings, struct text *complaints)
+{
+    struct document_report report = {0};
+    struct store *store =
+        settings->documents ? store_load(settings->documents, &report) : store_new();
+
+    text_add(complaints, text_string(&report.text));
+    text_free(&report.text);
+    return store;
+}
+
+static json_t *call_reload(void *owner, struct text *complaints)
+{
+    struct server *server = owner;
+    struct store *store = load_documents(server->settings, complaints);
+
+    event_emit(&(struct event){
+        .scope.role = "server", .kind = "documents", .to = store ? "reloaded" : "refused"});
+    if (!store)
+        return NULL;
+    controlling_set_documents(server->controlling, store);
+    store_free(server->documents);
+    server->documents = store;
+    return json_pack("{s:I, s:I, s:o}", "groups", (json_int_t)store_groups(store)->count,
+                     "profiles", (json_int_t)store_profile_count(store), "warnings",
+                     rpc_string(text_string(complaints)));
+}
+
+static const struct rpc_method methods[] = {
+    {"status", call_status}, {"groups", call_groups}, {"sessions", call_sessions},
+    {"legs", call_legs},     {"timers", call_timers}, {"affiliations", call_affiliations},
+    {"reload", call_reload},
+};
+
+static void on_signal(void *owner, uint32_t events)
+{
+    struct server *server = owner;
+    struct signalfd_siginfo info;
+
+    (void)events;
+    if (read(server->signals.fd, &info, sizeof(info)) > 0)
+        server->stopping = true;
+}
+
+static bool watch_signals(struct server *server)
+{
+    sigset_t signals;
+
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    sigprocmask(SIG_BLOCK, &signals, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    server->signals = (struct watch){.fd = signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC),
+                                     .ready = on_signal,
+                                     .owner = server};
+    return server->signals.fd >= 0 && loop_watch(&server->signals, EPOLLIN);
+}
+
+/* Every leg has media sockets, and the usual soft limit is 1024. */
+static void raise_file_limit(void)
+{
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+static bool start(struct server *server, struct text *errors)
+{
+    const struct settings *settings = server->settings;
+    const struct rpc_service service = {methods, ARRAY_LEN(methods), server};
+
+    raise_file_limit();
+    if (!loop_open() || !watch_signals(server)) {
+        text_addf(errors, "cannot start the event loop: %s\n", strerror(errno));
+        return false;
+    }
+    server->documents = load_documents(settings, errors);
+    if (!server->documents)
+        return false;
+    fputs(text_string(errors), stderr); /* the documents' warnings */
+    text_free(errors);
+    server->wire = transport_open(settings, errors);
+    if (!server->wire)
+        return false;
+    server->stack = sip_stack_new(server->wire, settings, dispatch, server);
+    server->controlling = controlling_new(settings, server->stack, server->documents);
+    if (settings->socket)
+        server->introspect = introspect_open(settings->socket, &service, errors);
+    return !settings->socket || server->introspect;
+}
+
+static void serve(struct server *server)
+{
+    VEC_FOREACH (const char, listener, transport_listeners(server->wire))
+        printf("listening on %s\n", listener);
+    puts("ready");
+    fflush(stdout);
+    while (!server->stopping)
+        transport_step(server->wire, IDLE_STEP_MS);
+
+    uint64_t deadline = clock_now_us() + FAREWELL_US;
+
+    controlling_shut_down(server->controlling);
+    while (sip_stack_leg_count(server->stack) && clock_now_us() < deadline)
+        transport_step(server->wire, FAREWELL_STEP_MS);
+}
+
+bool server_run(const struct settings *settings, struct text *errors)
+{
+    struct server server = {.settings = settings, .signals.fd = -1, .started_us = clock_now_us()};
+
+    log_open(STDERR_FILENO);
+
+    bool started = start(&server, errors);
+
+    if (started)
+        serve(&server);
+    controlling_free(server.controlling);
+    sip_stack_free(server.stack);
+    introspect_close(server.introspect);
+    transport_close(server.wire);
+    store_free(server.documents);
+    if (server.signals.fd >= 0)
+        close(server.signals.fd);
+    loop_close();
+    log_close();
+    events_reset();
+    return started;
+}

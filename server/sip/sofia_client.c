@@ -1,0 +1,131 @@
+/* wire.h on NTA: client transactions. */
+#include "server/sip/sofia.h"
+
+#include "common/mem.h"
+#include "server/core/loop.h"
+#include "server/core/timer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct wire_client {
+    struct wire_dialog *dialog;
+    nta_outgoing_t *outgoing;
+    struct timer failure; /* reports, from the loop, that it could not be sent */
+    bool finished;
+    sip_response_handler *handler;
+    void *owner;
+    char method[];
+};
+
+static void send_ack(struct wire_dialog *dialog, const sip_t *response)
+{
+    sip_cseq_t cseq;
+
+    sip_cseq_init(&cseq);
+    cseq.cs_seq = response->sip_cseq->cs_seq;
+    cseq.cs_method = sip_method_ack;
+    cseq.cs_method_name = "ACK";
+    nta_outgoing_destroy(sofia_send(dialog, "ACK", &cseq, NULL, NULL, NULL));
+}
+
+static int ignore_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
+{
+    (void)magic;
+    (void)outgoing;
+    (void)sip;
+    return 0;
+}
+
+/* RFC 3262 section 4. sofia goes on retransmitting a request that we have let go of. */
+static void send_prack(const struct wire_client *client, const sip_t *response)
+{
+    struct sip_message prack = {0};
+
+    sip_addf(&prack, "RAck", "%lu %u INVITE", (unsigned long)response->sip_rseq->rs_response,
+             response->sip_cseq->cs_seq);
+    nta_outgoing_setrseq(client->outgoing, (uint32_t)response->sip_rseq->rs_response);
+    nta_outgoing_destroy(sofia_send(client->dialog, "PRACK", NULL, &prack, ignore_response, NULL));
+    sip_message_free(&prack);
+}
+
+static void report(struct wire_client *client, struct sip_message *response)
+{
+    bool is_local = !response->source;
+
+    client->finished = response->status >= 200;
+    client->handler(client->owner, response);
+    sip_message_free(response);
+    /* sofia runs its own timers just before it waits, after the loop has been prepared. */
+    if (is_local)
+        loop_prepare();
+}
+
+static void on_failure(void *owner)
+{
+    struct wire_client *client = owner;
+
+    report(client, &(struct sip_message){.method = str_copy(client->method), .status = 503});
+}
+
+static int on_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
+{
+    struct wire_client *client = magic;
+    int status = sip ? sip->sip_status->st_status : 408;
+    sip_method_t method = nta_outgoing_method(outgoing);
+    struct sip_message response = {0};
+
+    if (status <= 100 || client->finished)
+        return 0;
+    if (sip) {
+        bool is_reliable =
+            status < 200 && method == sip_method_invite && sip->sip_rseq && sip->sip_to->a_tag;
+
+        sofia_read(&response, nta_outgoing_getresponse(outgoing));
+        if ((is_reliable || status / 100 == 2) && sofia_refreshes_target(method))
+            sofia_update_dialog(client->dialog, sip);
+        if (is_reliable)
+            send_prack(client, sip);
+        else if (status / 100 == 2 && method == sip_method_invite)
+            send_ack(client->dialog, sip);
+    }
+    response.status = status;
+    if (!response.method)
+        response.method = str_copy(client->method);
+    report(client, &response);
+    return 0;
+}
+
+struct wire_client *wire_send(struct wire_dialog *dialog, const char *method,
+                              const struct sip_message *content, sip_response_handler *handler,
+                              void *owner)
+{
+    size_t size = strlen(method) + 1;
+    struct wire_client *client = mem_alloc(sizeof(*client) + size);
+
+    memcpy(client->method, method, size);
+    client->dialog = dialog;
+    client->handler = handler;
+    client->owner = owner;
+    client->outgoing = sofia_send(dialog, method, NULL, content, on_response, client);
+    if (!client->outgoing) {
+        timer_init(&client->failure, "send-failure", NULL, on_failure, client);
+        timer_start(&client->failure, 0);
+    }
+    return client;
+}
+
+void wire_cancel(struct wire_client *client)
+{
+    if (client->outgoing && !client->finished)
+        nta_outgoing_cancel(client->outgoing);
+}
+
+void wire_client_free(struct wire_client *client)
+{
+    if (!client)
+        return;
+    timer_stop(&client->failure);
+    nta_outgoing_destroy(client->outgoing);
+    free(client);
+}

@@ -1,0 +1,95 @@
+/* wire.h on NTA: server transactions. */
+#include "server/sip/sofia.h"
+
+#include "server/core/loop.h"
+
+#include <stdlib.h>
+
+#include <sofia-sip/sip_status.h>
+
+static void tell(const struct wire_server *server, enum wire_news news, msg_t *msg)
+{
+    struct sip_message message = {0};
+
+    sofia_read(&message, msg);
+    server->handler(server->owner, news, news == WIRE_TIMEOUT ? NULL : &message);
+    sip_message_free(&message);
+}
+
+static int on_ack_or_cancel(void *magic, nta_incoming_t *incoming, const sip_t *sip)
+{
+    struct wire_server *server = magic;
+
+    if (!sip) {
+        tell(server, WIRE_TIMEOUT, NULL);
+        loop_prepare(); /* sofia's timers run after the loop has been prepared */
+    } else if (sip->sip_request->rq_method == sip_method_cancel) {
+        wire_reply(server, 487, NULL);
+        tell(server, WIRE_CANCEL, nta_incoming_getrequest_ackcancel(incoming));
+    } else {
+        tell(server, WIRE_ACK, nta_incoming_getrequest_ackcancel(incoming));
+    }
+    return 0;
+}
+
+static int on_prack(void *invite, nta_reliable_t *reliable, nta_incoming_t *prack, const sip_t *sip)
+{
+    const struct wire_server *server = nta_incoming_magic(invite, on_ack_or_cancel);
+
+    (void)reliable;
+    if (!sip) /* a time-out also reaches on_ack_or_cancel */
+        return 0;
+
+    msg_t *msg = nta_incoming_getrequest(prack);
+
+    nta_incoming_treply(prack, SIP_200_OK, TAG_END());
+    nta_incoming_destroy(prack);
+    if (server)
+        tell(server, WIRE_PRACK, msg);
+    else
+        msg_destroy(msg);
+    return 0;
+}
+
+void wire_watch(struct wire_server *server, wire_news_handler *handler, void *owner)
+{
+    server->handler = handler;
+    server->owner = owner;
+    nta_incoming_bind(server->incoming, on_ack_or_cancel, server);
+}
+
+static const char *phrase_of(int status)
+{
+    const char *phrase = sip_status_phrase(status);
+
+    return phrase ? phrase : status == 469 ? "Bad Info Package" : "Unknown";
+}
+
+void wire_reply(struct wire_server *server, int status, const struct sip_message *content)
+{
+    struct sofia_content converted;
+
+    sofia_content_init(&converted, content);
+    nta_incoming_treply(server->incoming, status, phrase_of(status), SOFIA_CONTENT_TAGS(converted),
+                        TAG_END());
+    free(converted.headers);
+}
+
+bool wire_reply_reliably(struct wire_server *server, int status, const struct sip_message *content)
+{
+    struct sofia_content converted;
+
+    sofia_content_init(&converted, content);
+
+    bool sent = nta_reliable_treply(server->incoming, on_prack, server->incoming, status,
+                                    phrase_of(status), SOFIA_CONTENT_TAGS(converted), TAG_END());
+
+    free(converted.headers);
+    return sent;
+}
+
+void wire_server_free(struct wire_server *server)
+{
+    nta_incoming_destroy(server->incoming);
+    free(server);
+}
