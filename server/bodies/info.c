@@ -125,6 +125,12 @@ static bool is_ours(const xmlNode *node)
     return xml_is(node, INFO_NS, NULL) || xml_is(node, "", NULL);
 }
 
+/* The drafts also write the root with a hyphen. */
+static bool is_root_name(const char *name)
+{
+    return str_is(name, "mcpttinfo") || str_is(name, "mcptt-info");
+}
+
 static const struct field *field_named(const char *name)
 {
     if (str_is(name, "mcptt-group-id")) /* the drafts' name */
@@ -211,6 +217,8 @@ static void read_root(struct parsing *parsing, const xmlNode *root)
             xml_add_element(&parsing->trailing, node);
         else if (str_is_nocase(xml_name(node), "mcptt-Params"))
             read_params(parsing, node, &parsing->foreign);
+        else if (field_named(xml_name(node)))
+            parsing->error = "an mcptt-info value stands outside mcptt-Params";
     }
     info->key_transport_xml = parsing->keys.data;
     info->foreign_xml = parsing->foreign.data;
@@ -234,7 +242,7 @@ struct mcptt_info *mcptt_info_parse(const char *bytes, size_t size, const char *
 
     if (!document)
         parsing.error = "the mcptt-info body is not acceptable XML";
-    else if (!is_ours(root) || !xml_is(root, NULL, "mcpttinfo"))
+    else if (!is_ours(root) || !is_root_name(xml_name(root)))
         parsing.error = "the mcptt-info body has the wrong root element";
     else
         read_root(&parsing, root);

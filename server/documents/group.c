@@ -41,7 +41,7 @@ static uint32_t *slot_of(const struct group *group, const char *user_id)
     return &group->slots[slot];
 }
 
-const struct group_member *group_member(const struct group *group, const char *user_id)
+const struct group_member *group_find_member(const struct group *group, const char *user_id)
 {
     const uint32_t number = user_id ? *slot_of(group, user_id) : 0;
 
@@ -50,7 +50,7 @@ const struct group_member *group_member(const struct group *group, const char *u
 
 bool group_allows(const struct group *group, const char *user_id, enum group_right right)
 {
-    const struct group_member *member = group_member(group, user_id);
+    const struct group_member *member = group_find_member(group, user_id);
 
     if ((right == GROUP_MAY_INITIATE || right == GROUP_MAY_JOIN) && !group->supports_mcptt)
         return false;

@@ -81,7 +81,7 @@ const struct group *group_ref(const struct group *group);
 void group_unref(const struct group *group);
 
 /* In constant time. NULL for a NULL id or one that is not in the list. */
-const struct group_member *group_member(const struct group *group, const char *user_id);
+const struct group_member *group_find_member(const struct group *group, const char *user_id);
 /*
  * Whether the user is a member to whom a rule grants this. Initiating and joining also need
  * supports_mcptt, so these two are all of TS 24.379 6.3.5.4 and 6.3.5.3.
