@@ -17,23 +17,6 @@ static bool failed(struct text *errors, const char *action, const char *path)
     return false;
 }
 
-bool file_read(const char *path, struct text *content, struct text *errors)
-{
-    FILE *file = fopen(path, "re");
-    char block[8192];
-    size_t size;
-
-    if (!file)
-        return failed(errors, "read", path);
-    while ((size = fread(block, 1, sizeof(block), file)) > 0)
-        text_add_bytes(content, block, size);
-
-    bool ok = !ferror(file) || failed(errors, "read", path);
-
-    fclose(file);
-    return ok;
-}
-
 static bool write_whole(const char *path, const struct text *content)
 {
     FILE *file = fopen(path, "we");

@@ -8,7 +8,6 @@
 #include "common/text.h"
 #include "common/vec.h"
 
-bool file_read(const char *path, struct text *content, struct text *errors);
 /* A reader sees the old file or the new one, never a part. */
 bool file_write(const char *folder, const char *name, const struct text *content,
                 struct text *errors);

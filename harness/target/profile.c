@@ -23,7 +23,7 @@ static json_t *defaults(void)
         "domain", "example.org",
         "lanes", 1,
         "resource-priority",
-            "emergency", "mcpttp.15", "imminent-peril", "mcpttp.10", "normal", "mcpttp.1",
+            "emergency", "mcpttp.15", "imminent-peril", "mcpttp.8", "normal", "mcpttp.0",
         "timing", "response", 10.0, "quiet", 1.0, "early", 0.25, "late", 2.0);
     /* clang-format on */
 }

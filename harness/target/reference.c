@@ -11,6 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "common/encoding.h"
 #include "common/mem.h"
 #include "harness/target/endpoint.h"
 #include "harness/target/files.h"
@@ -20,6 +21,7 @@ enum {
     START_LIMIT_MS = 60000,
     EXIT_LIMIT_MS = 20000,
     MAX_OUTPUT = 65536,
+    MAX_LOG = 1 << 30,
     MAX_TMPDIR = 70, /* so that the socket's path fits a sockaddr_un */
     SHOWN_LOG_LINES = 60,
 };
@@ -74,7 +76,7 @@ static bool write_files(const char *folder, const struct reference_order *order,
                                      tcp ? "tcp:127.0.0.1:0" : "udp:127.0.0.1:0", "documents",
                                      documents, "socket", folder, "/socket", "next-hop",
                                      "sip:", order->next_hop, tcp ? ";transport=tcp" : "", "domain",
-                                     profile->domain, "release", order->release));
+                                     profile->domain, "release", order->profile->release));
 
     bool ok = file_write_json(folder, "config.json", config, errors) &&
               provision_folder(order->cast, profile, order->lanes, documents, errors);
@@ -139,7 +141,7 @@ struct reference *reference_start(const struct reference_order *order, struct te
 
     if (!temporary || temporary[0] != '/' || strlen(temporary) > MAX_TMPDIR)
         temporary = "/tmp";
-    reference->name = str_format("%s, Release %d", order->profile->name, order->release);
+    reference->name = str_format("%s, Release %d", order->profile->name, order->profile->release);
     reference->folder = str_format("%s/mcptt-server-XXXXXX", temporary);
     if (!mkdtemp(reference->folder))
         text_addf(errors, "%s: cannot make a folder there: %s\n", temporary, strerror(errno));
@@ -246,13 +248,17 @@ bool reference_finish(struct reference *reference, struct text *log, struct text
         reap(reference);
     close(reference->output);
 
-    bool ok = file_read(path, log, errors);
+    char *unread = file_read(log, path, MAX_LOG);
+    bool ok = !unread;
 
+    if (unread)
+        text_addf(errors, "%s\n", unread);
     if (!reference->dismissed || reference->status != 0) {
         add_failure(reference, log, errors);
         ok = false;
     }
     ok = folder_remove(reference->folder, errors) && ok;
+    free(unread);
     free(path);
     reference_free(reference);
     return ok;

@@ -11,7 +11,6 @@ struct reference_order {
     const char *program;
     const struct cast *cast;
     const struct profile *profile;
-    int release;
     unsigned lanes;
     const char *next_hop; /* HOST:PORT */
 };

@@ -1,0 +1,153 @@
+#include "harness/cli/commands.h"
+
+#include <stdio.h>
+
+#include "common/mem.h"
+#include "common/spelling.h"
+#include "harness/cli/arguments.h"
+#include "harness/report/listing.h"
+#include "harness/report/printable.h"
+#include "harness/run/run.h"
+
+static enum exit_code show(json_t *listing, void (*add_text)(struct text *, const json_t *),
+                           const struct options *options)
+{
+    struct text text = {0};
+
+    if (options->json) {
+        json_dumpf(listing, stdout, JSON_INDENT(1));
+        text_add(&text, "\n");
+    } else {
+        add_text(&text, listing);
+    }
+    printable_flush(&text, stdout);
+    json_decref(listing);
+    return EXIT_CODE_OK;
+}
+
+static enum exit_code list(const struct kit *kit, const struct options *options,
+                           struct text *errors)
+{
+    json_t *listing =
+        case_listing(kit->catalogue, &options->selection, options->attach, options->release);
+
+    if (json_array_size(json_object_get(listing, "cases")))
+        return show(listing, case_listing_add_text, options);
+    text_add(errors, "no case is selected\n");
+    json_decref(listing);
+    return EXIT_CODE_USAGE;
+}
+
+static enum exit_code coverage(const struct kit *kit, const struct options *options,
+                               struct text *errors)
+{
+    (void)errors;
+    return show(coverage_listing(kit->catalogue, &options->selection.clauses, options->attach,
+                                 options->release, options->only_open),
+                coverage_listing_add_text, options);
+}
+
+#define SCOPE (ARGUMENT_ATTACH | ARGUMENT_CASES | ARGUMENT_CLAUSE | ARGUMENT_RELEASE)
+#define SELECTION (SCOPE | ARGUMENT_GLOBS | ARGUMENT_WARNING)
+
+static const struct command commands[] = {
+    {"run", SELECTION | ARGUMENT_TARGET | ARGUMENT_JOBS | ARGUMENT_OUT | ARGUMENT_STRICT,
+     run_cases},
+    {"list", SELECTION | ARGUMENT_JSON, list},
+    {"coverage", SCOPE | ARGUMENT_JSON | ARGUMENT_OPEN, coverage},
+};
+
+static void complain(struct text *errors, const char *complaint, const struct spelling *spelling)
+{
+    text_addf(errors, "%s \"%s\"", complaint, spelling->typed);
+    if (spelling->best)
+        text_addf(errors, "; did you mean \"%s\"?", spelling->best);
+    text_add(errors, "\n");
+}
+
+const struct command *command_named(const char *name, struct text *errors)
+{
+    struct spelling spelling = {.typed = name};
+
+    for (size_t i = 0; i < ARRAY_LEN(commands); i++) {
+        if (str_is(name, commands[i].name))
+            return &commands[i];
+        spelling_consider(&spelling, commands[i].name);
+    }
+    complain(errors, "unknown command", &spelling);
+    return NULL;
+}
+
+static bool selects_any(const struct catalogue *catalogue, const struct selection *selection)
+{
+    VEC_FOREACH (const struct test_case, test, &catalogue->cases)
+        if (case_selected(test, selection, NULL, 0))
+            return true;
+    return false;
+}
+
+static void check_glob(const struct catalogue *catalogue, void *glob, struct text *errors)
+{
+    const struct selection selection = {.globs = {.items = &glob, .count = 1}};
+    struct spelling spelling = {.typed = glob};
+
+    if (selects_any(catalogue, &selection))
+        return;
+    VEC_FOREACH (const struct test_case, test, &catalogue->cases)
+        spelling_consider(&spelling, test->id);
+    complain(errors, "no case matches", &spelling);
+}
+
+static void check_warning(const struct catalogue *catalogue, void *code, struct text *errors)
+{
+    const struct selection selection = {.warnings = {.items = &code, .count = 1}};
+
+    if (!selects_any(catalogue, &selection))
+        text_addf(errors, "no case asserts warning %s\n", (const char *)code);
+}
+
+static void check_clause(const struct catalogue *catalogue, const char *clause, struct text *errors)
+{
+    VEC_FOREACH (const struct requirement, requirement, &catalogue->requirements)
+        if (clause_within(requirement->id, clause))
+            return;
+    text_addf(errors, "no requirement lies within clause %s\n", clause);
+}
+
+static void check_attach(const struct vec *attachments, const char *attach, struct text *errors)
+{
+    struct spelling spelling = {.typed = attach};
+
+    if (!attach || vec_has_string(attachments, attach))
+        return;
+    VEC_FOREACH (const char, name, attachments)
+        spelling_consider(&spelling, name);
+    complain(errors, "unknown attachment", &spelling);
+}
+
+/* Each on its own, so that a slip in one of several does not quietly shrink a run. */
+static bool check_names(const struct kit *kit, const struct options *options, struct text *errors)
+{
+    size_t errors_before = errors->length;
+
+    VEC_FOREACH (char, glob, &options->selection.globs)
+        check_glob(kit->catalogue, glob, errors);
+    VEC_FOREACH (char, code, &options->selection.warnings)
+        check_warning(kit->catalogue, code, errors);
+    VEC_FOREACH (const char, clause, &options->selection.clauses)
+        check_clause(kit->catalogue, clause, errors);
+    check_attach(&kit->vocabulary.attachments, options->attach, errors);
+    return errors->length == errors_before;
+}
+
+enum exit_code command_execute(const struct command *command, const struct options *options,
+                               struct text *errors)
+{
+    struct kit kit = {0};
+    enum exit_code code = EXIT_CODE_USAGE;
+
+    if (kit_load(&kit, &options->case_folders, errors) && check_names(&kit, options, errors))
+        code = command->perform(&kit, options, errors);
+    kit_free(&kit);
+    return code;
+}

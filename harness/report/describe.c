@@ -1,0 +1,139 @@
+#include "harness/report/describe.h"
+
+#include "harness/report/printable.h"
+
+const char *result_text(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+
+    return text ? text : "";
+}
+
+bool result_is(const json_t *result, enum verdict verdict)
+{
+    return str_is(result_text(result, "verdict"), verdict_name(verdict));
+}
+
+size_t results_count(const json_t *results, enum verdict verdict)
+{
+    size_t count = 0;
+    size_t i;
+    const json_t *result;
+
+    json_array_foreach (json_object_get(results, "cases"), i, result)
+        count += result_is(result, verdict);
+    return count;
+}
+
+static bool finding_is(const json_t *finding, enum outcome outcome)
+{
+    return str_is(result_text(finding, "outcome"), outcome_name(outcome));
+}
+
+static bool deviates(const json_t *finding)
+{
+    return finding_is(finding, OUTCOME_BROKEN) || finding_is(finding, OUTCOME_NOTE);
+}
+
+void describe_name(struct text *out, const json_t *result)
+{
+    printable_add(out, result_text(result, "id"));
+    text_add(out, " [");
+    printable_add(out, result_text(result, "attach"));
+    text_addf(out, ", Release %d]", (int)json_integer_value(json_object_get(result, "release")));
+}
+
+static void add_brief(struct text *out, const json_t *finding)
+{
+    printable_add(out, result_text(finding, "clause"));
+    text_add(out, *result_text(finding, "clause") ? ": expected " : "expected ");
+    printable_add(out, result_text(finding, "expected"));
+    text_add(out, "; arrived: ");
+    printable_add(out, result_text(finding, "arrived"));
+}
+
+static const json_t *first_finding(const json_t *result, enum outcome outcome)
+{
+    size_t i;
+    const json_t *finding;
+
+    json_array_foreach (json_object_get(result, "findings"), i, finding)
+        if (finding_is(finding, outcome))
+            return finding;
+    return NULL;
+}
+
+void describe_cause(struct text *out, const json_t *result)
+{
+    const json_t *finding = first_finding(result, OUTCOME_BROKEN);
+
+    if (!finding)
+        finding = first_finding(result, OUTCOME_NOTE);
+    if (*result_text(result, "reason"))
+        printable_add(out, result_text(result, "reason"));
+    else if (finding)
+        add_brief(out, finding);
+}
+
+void describe_notes(struct text *out, const json_t *result)
+{
+    size_t i;
+    const json_t *finding;
+
+    json_array_foreach (json_object_get(result, "findings"), i, finding) {
+        if (finding_is(finding, OUTCOME_NOTE)) {
+            text_add(out, "    note: ");
+            add_brief(out, finding);
+            text_add(out, "\n");
+        }
+    }
+}
+
+static void add_row(struct text *out, const char *label, const json_t *object, const char *key)
+{
+    if (!*result_text(object, key))
+        return;
+    text_addf(out, "  %-10s", label);
+    printable_add(out, result_text(object, key));
+    text_add(out, "\n");
+}
+
+void describe_trouble(struct text *out, const json_t *result)
+{
+    size_t i;
+    const json_t *finding;
+
+    add_row(out, "title:", result, "title");
+    add_row(out, "reason:", result, "reason");
+    json_array_foreach (json_object_get(result, "findings"), i, finding) {
+        if (!deviates(finding))
+            continue;
+        text_add(out, "\n");
+        add_row(out, finding_is(finding, OUTCOME_NOTE) ? "note on:" : "clause:", finding, "clause");
+        add_row(out, "required:", finding, "requirement");
+        add_row(out, "expected:", finding, "expected");
+        add_row(out, "arrived:", finding, "arrived");
+    }
+    if (first_finding(result, OUTCOME_BROKEN) || first_finding(result, OUTCOME_NOTE))
+        text_add(out, "\n");
+    add_row(out, "evidence:", result, "evidence");
+    add_row(out, "rerun:", result, "rerun");
+}
+
+void describe_totals(struct text *out, const json_t *results)
+{
+    json_int_t not_run =
+        json_integer_value(json_object_get(json_object_get(results, "totals"), "not-run"));
+    size_t count = json_array_size(json_object_get(results, "cases"));
+
+    text_addf(out, "%zu %s in %.1f s:", count, count == 1 ? "case" : "cases",
+              json_number_value(json_object_get(results, "duration")));
+    for (enum verdict verdict = VERDICT_PASS; verdict <= VERDICT_ERROR; verdict++)
+        text_addf(out, "%s %zu %s", verdict == VERDICT_PASS ? "" : ",",
+                  results_count(results, verdict), verdict_name(verdict));
+    if (not_run)
+        text_addf(out, "; %" JSON_INTEGER_FORMAT " more not run", not_run);
+    if (json_array_size(json_object_get(results, "errors")))
+        text_add(out, "; the run itself had an error");
+    text_add(out, "\n");
+}

@@ -1,0 +1,24 @@
+/* Results in words, for the console and for JUnit. All that is added is printable. */
+#ifndef HARNESS_REPORT_DESCRIBE_H
+#define HARNESS_REPORT_DESCRIBE_H
+
+#include <jansson.h>
+
+#include "harness/judge/judge.h"
+
+/* Empty if the key holds no string. */
+const char *result_text(const json_t *object, const char *key);
+bool result_is(const json_t *result, enum verdict verdict);
+size_t results_count(const json_t *results, enum verdict verdict);
+
+/* The id, the attachment and the release, with no line end. */
+void describe_name(struct text *out, const json_t *result);
+/* The reason, or else the first deviation, with no line end. */
+void describe_cause(struct text *out, const json_t *result);
+/* A line for each note. */
+void describe_notes(struct text *out, const json_t *result);
+/* All that went wrong, and how to run the case again. */
+void describe_trouble(struct text *out, const json_t *result);
+void describe_totals(struct text *out, const json_t *results);
+
+#endif

@@ -1,0 +1,179 @@
+#include "harness/run/agenda.h"
+
+#include <stdlib.h>
+
+#include "common/mem.h"
+#include "harness/target/files.h"
+
+#define DEFAULT_PROFILE "default"
+
+static const int releases[] = {16, 13};
+
+/* A release of 0 leaves the profile's own. */
+static bool add_target(struct agenda *agenda, const struct kit *kit, const char *path, int release,
+                       struct text *errors)
+{
+    struct profile *profile = profile_load(path, &kit->vocabulary, errors);
+
+    if (!profile)
+        return false;
+
+    struct target *target = mem_alloc(sizeof(*target));
+
+    if (release)
+        profile->release = release;
+    target->profile = profile;
+    vec_add(&agenda->targets, target);
+    return true;
+}
+
+static bool add_reference(struct agenda *agenda, const struct kit *kit, const char *folder,
+                          const char *name, struct text *errors)
+{
+    char *path = str_format("%s/%s.json", folder, name);
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < ARRAY_LEN(releases); i++)
+        ok = add_target(agenda, kit, path, releases[i], errors);
+    free(path);
+    return ok;
+}
+
+static bool add_references(struct agenda *agenda, const struct kit *kit, struct text *errors)
+{
+    char *folder = str_format("%s/fixtures/targets/reference", kit->home.data);
+    struct vec names = {0};
+    bool ok = folder_list(folder, ".json", &names, errors) &&
+              add_reference(agenda, kit, folder, DEFAULT_PROFILE, errors);
+
+    VEC_FOREACH (const char, name, &names)
+        if (ok && !str_is(name, DEFAULT_PROFILE))
+            ok = add_reference(agenda, kit, folder, name, errors);
+    vec_free(&names, free);
+    free(folder);
+    return ok;
+}
+
+static void add_job(struct agenda *agenda, const struct test_case *test, const char *attach,
+                    struct target *target)
+{
+    struct job *job = mem_alloc(sizeof(*job));
+
+    job->test = test;
+    job->attach = attach;
+    job->target = target;
+    job->obstacle = case_obstacle(test, target->profile, attach);
+    vec_add(&agenda->jobs, job);
+}
+
+/* The first that meets the case's needs, or NULL. */
+static struct target *fitting_target(const struct agenda *agenda, const struct test_case *test,
+                                     const char *attach, int release)
+{
+    VEC_FOREACH (struct target, target, &agenda->targets) {
+        if (target->profile->release != release)
+            continue;
+
+        char *obstacle = case_obstacle(test, target->profile, attach);
+
+        if (!obstacle)
+            return target;
+        free(obstacle);
+    }
+    return NULL;
+}
+
+static bool is_chosen(const struct test_case *test, const struct options *options,
+                      const char *attach, int release)
+{
+    return (!options->attach || str_is(attach, options->attach)) &&
+           case_selected(test, &options->selection, attach, release);
+}
+
+static void add_target_jobs(struct agenda *agenda, const struct test_case *test,
+                            const struct options *options)
+{
+    struct target *target = agenda->targets.items[0];
+
+    VEC_FOREACH (const char, attach, &test->attach)
+        if (is_chosen(test, options, attach, target->profile->release))
+            add_job(agenda, test, attach, target);
+}
+
+static bool runs_under(const struct test_case *test, const struct options *options, int release)
+{
+    if (options->release)
+        return release == options->release;
+    return release == releases[0] || test->mentions_release;
+}
+
+static void add_reference_jobs(struct agenda *agenda, const struct test_case *test,
+                               const struct options *options)
+{
+    bool fits_somewhere = false;
+
+    VEC_FOREACH (const char, attach, &test->attach) {
+        for (size_t i = 0; i < ARRAY_LEN(releases); i++) {
+            struct target *target = fitting_target(agenda, test, attach, releases[i]);
+
+            fits_somewhere = fits_somewhere || target;
+            if (target && runs_under(test, options, releases[i]) &&
+                is_chosen(test, options, attach, releases[i]))
+                add_job(agenda, test, attach, target);
+        }
+    }
+    /* A case that can never run is shown as not applicable, rather than lost without a word. */
+    if (!fits_somewhere && !options->release)
+        add_target_jobs(agenda, test, options);
+}
+
+/* Making the plan now also finds its faults before any server starts. */
+static bool weigh(struct job *job, size_t most_lanes, struct text *errors)
+{
+    struct target *target = job->target;
+    struct plan *plan = case_plan(job->test, target->profile, job->attach, 0, errors);
+
+    if (!plan)
+        return false;
+    VEC_FOREACH (const struct step, step, &plan->steps)
+        job->wait_ms += step->after_ms + step->during_ms;
+    plan_free(plan);
+    if (target->lanes < target->profile->lanes && target->lanes < most_lanes)
+        target->lanes++;
+    return true;
+}
+
+bool agenda_make(struct agenda *agenda, const struct kit *kit, const struct options *options,
+                 struct text *errors)
+{
+    bool ok = options->target ? add_target(agenda, kit, options->target, options->release, errors)
+                              : add_references(agenda, kit, errors);
+
+    if (!ok)
+        return false;
+    VEC_FOREACH (const struct test_case, test, &kit->catalogue->cases) {
+        if (options->target)
+            add_target_jobs(agenda, test, options);
+        else
+            add_reference_jobs(agenda, test, options);
+    }
+    if (agenda->jobs.count == 0) {
+        text_add(errors, "no case is selected\n");
+        return false;
+    }
+    VEC_FOREACH (struct job, job, &agenda->jobs)
+        ok = (job->obstacle || weigh(job, options->jobs, errors)) && ok;
+    return ok;
+}
+
+void agenda_free(struct agenda *agenda)
+{
+    VEC_FOREACH (struct job, job, &agenda->jobs) {
+        free(job->obstacle);
+        json_decref(job->result);
+    }
+    VEC_FOREACH (struct target, target, &agenda->targets)
+        profile_free(target->profile);
+    vec_free(&agenda->jobs, free);
+    vec_free(&agenda->targets, free);
+}

@@ -1,0 +1,39 @@
+/* Which case runs against which server. */
+#ifndef HARNESS_RUN_AGENDA_H
+#define HARNESS_RUN_AGENDA_H
+
+#include "harness/run/kit.h"
+#include "harness/run/options.h"
+
+/* One server: a profile under one release. */
+struct target {
+    struct profile *profile;
+    unsigned lanes; /* in use; 0 if it has no job to play */
+    struct reference *reference;
+    struct venue *venue;
+};
+
+/* One run of a case. */
+struct job {
+    const struct test_case *test;
+    const char *attach;
+    struct target *target;
+    char *obstacle;  /* why it is not applicable, or NULL */
+    int64_t wait_ms; /* for timers */
+    unsigned lane;   /* once it has started */
+    json_t *result;  /* once it has ended */
+};
+
+/* Starts as {0}. */
+struct agenda {
+    struct vec targets; /* struct target, the preferred first */
+    struct vec jobs;    /* struct job, in the order of the catalogue */
+};
+
+/* Returns false after adding to errors, as when nothing is selected. Call agenda_free either way.
+ */
+bool agenda_make(struct agenda *agenda, const struct kit *kit, const struct options *options,
+                 struct text *errors);
+void agenda_free(struct agenda *agenda);
+
+#endif

@@ -1,0 +1,66 @@
+#include "harness/run/schedule.h"
+
+void schedule_add(struct schedule *schedule, struct job *job)
+{
+    vec_add(&schedule->waiting, job);
+
+    void **jobs = schedule->waiting.items;
+    size_t at = schedule->waiting.count - 1;
+
+    for (; at > 0 && ((const struct job *)jobs[at - 1])->wait_ms < job->wait_ms; at--)
+        jobs[at] = jobs[at - 1];
+    jobs[at] = job;
+}
+
+static bool overlap(const struct vec *some, const struct vec *others)
+{
+    VEC_FOREACH (const char, name, some)
+        if (vec_has_string(others, name))
+            return true;
+    return false;
+}
+
+static bool is_in_the_way(const struct job *running, const struct job *job, unsigned lane)
+{
+    if (running->target != job->target)
+        return false;
+    if (running->test->exclusive || job->test->exclusive ||
+        profile_declares(job->target->profile, "one-session"))
+        return true;
+    return running->lane == lane && (overlap(&running->test->users, &job->test->users) ||
+                                     overlap(&running->test->groups, &job->test->groups));
+}
+
+static bool has_room(const struct schedule *schedule, const struct job *job, unsigned lane)
+{
+    VEC_FOREACH (const struct job, running, &schedule->running)
+        if (is_in_the_way(running, job, lane))
+            return false;
+    return true;
+}
+
+struct job *schedule_next(struct schedule *schedule)
+{
+    VEC_FOREACH (struct job, job, &schedule->waiting) {
+        for (unsigned lane = 0; lane < job->target->lanes; lane++) {
+            if (has_room(schedule, job, lane)) {
+                job->lane = lane;
+                vec_remove(&schedule->waiting, job);
+                vec_add(&schedule->running, job);
+                return job;
+            }
+        }
+    }
+    return NULL;
+}
+
+void schedule_done(struct schedule *schedule, const struct job *job)
+{
+    vec_remove(&schedule->running, job);
+}
+
+void schedule_free(struct schedule *schedule)
+{
+    vec_free(&schedule->waiting, NULL);
+    vec_free(&schedule->running, NULL);
+}

@@ -1,0 +1,19 @@
+/* Decides which job starts next, and in which lane. */
+#ifndef HARNESS_RUN_SCHEDULE_H
+#define HARNESS_RUN_SCHEDULE_H
+
+#include "harness/run/agenda.h"
+
+/* Starts as {0}. It borrows the jobs. */
+struct schedule {
+    struct vec waiting; /* the longest wait for timers first, so that the others run meanwhile */
+    struct vec running;
+};
+
+void schedule_add(struct schedule *schedule, struct job *job);
+/* Gives a lane to the first job that can run beside those that are running. NULL if none can. */
+struct job *schedule_next(struct schedule *schedule);
+void schedule_done(struct schedule *schedule, const struct job *job);
+void schedule_free(struct schedule *schedule);
+
+#endif

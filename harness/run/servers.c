@@ -1,0 +1,74 @@
+#include "harness/run/servers.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+#include "harness/target/files.h"
+#include "harness/target/reference.h"
+
+bool servers_open_venues(const struct agenda *agenda, struct stage *stage, struct text *errors)
+{
+    VEC_FOREACH (struct target, target, &agenda->targets) {
+        if (target->lanes == 0)
+            continue;
+        target->venue = venue_open(stage, &target->profile->link, errors);
+        if (!target->venue)
+            return false;
+    }
+    return true;
+}
+
+bool servers_start(const struct agenda *agenda, const struct kit *kit, struct text *errors)
+{
+    VEC_FOREACH (struct target, target, &agenda->targets) {
+        if (!target->venue || !target->profile->server)
+            continue;
+
+        const struct reference_order order = {
+            .program = kit->home.server,
+            .cast = kit->cast,
+            .profile = target->profile,
+            .lanes = target->lanes,
+            .next_hop = venue_address(target->venue),
+        };
+
+        target->reference = reference_start(&order, errors);
+        if (!target->reference)
+            return false;
+    }
+    VEC_FOREACH (struct target, target, &agenda->targets)
+        if (target->reference &&
+            !reference_await(target->reference, &target->profile->link, errors))
+            return false;
+    return true;
+}
+
+static void save_log(const struct profile *profile, const struct text *log, const char *out,
+                     struct text *errors)
+{
+    char *name = str_format("server.%s.release-%d.log", profile->name, profile->release);
+
+    for (char *c = name; *c; c++)
+        if (!isalnum((unsigned char)*c) && *c != '.')
+            *c = '-';
+    file_write(out, name, log, errors);
+    free(name);
+}
+
+void servers_stop(const struct agenda *agenda, const char *out, struct text *errors)
+{
+    VEC_FOREACH (struct target, target, &agenda->targets)
+        if (target->reference)
+            reference_dismiss(target->reference);
+    VEC_FOREACH (struct target, target, &agenda->targets) {
+        struct text log = {0};
+
+        if (!target->reference)
+            continue;
+        reference_finish(target->reference, &log, errors);
+        target->reference = NULL;
+        if (out)
+            save_log(target->profile, &log, out, errors);
+        text_free(&log);
+    }
+}

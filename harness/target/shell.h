@@ -1,0 +1,9 @@
+#ifndef HARNESS_TARGET_SHELL_H
+#define HARNESS_TARGET_SHELL_H
+
+#include "common/text.h"
+
+/* Adds the word so that a POSIX shell reads it back unchanged. */
+void shell_add_word(struct text *command, const char *word);
+
+#endif
