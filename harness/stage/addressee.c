@@ -1,0 +1,64 @@
+#include "harness/stage/addressee.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/stage/script.h"
+#include "harness/wire/field.h"
+#include "harness/wire/uri.h"
+
+static bool is_contact(const struct party *party, const char *uri, const char *gate)
+{
+    char *user = script_contact_user(party);
+    char *contact = str_format("sip:%s@%s", user, gate);
+    const bool same = str_starts(uri, contact) && !isdigit((unsigned char)uri[strlen(contact)]);
+
+    free(contact);
+    free(user);
+    return same;
+}
+
+static const struct party *party_at(const struct plan *plan, const char *uri, const char *gate)
+{
+    VEC_FOREACH (const struct party, party, &plan->parties)
+        if (uri_equal(uri, party->id) || uri_equal(uri, party->sip) || is_contact(party, uri, gate))
+            return party;
+    return NULL;
+}
+
+/* Between functions the body names the addressee; towards a client the Request-URI does. */
+const struct party *addressee_of(const struct plan *plan, const struct message *request,
+                                 const char *gate)
+{
+    static const char *const fields[] = {"uri", "info.mcptt-request-uri", "header.To"};
+    const struct party *party = NULL;
+
+    for (size_t i = 0; !party && i < sizeof(fields) / sizeof(*fields); i++) {
+        char *uri = field_first(request, fields[i]);
+
+        if (uri)
+            party = party_at(plan, uri, gate);
+        free(uri);
+    }
+    return party;
+}
+
+static bool mentions(const struct message *message, const char *identity)
+{
+    return *identity && memmem(message->bytes, message->size, identity, strlen(identity));
+}
+
+bool addressee_mentioned(const struct plan *plan, const struct message *message)
+{
+    const char *name;
+    const json_t *id;
+
+    VEC_FOREACH (const struct party, party, &plan->parties)
+        if (mentions(message, party->id) || mentions(message, party->sip))
+            return true;
+    json_object_foreach ((json_t *)plan->groups, name, id)
+        if (mentions(message, json_string_value(id)))
+            return true;
+    return false;
+}

@@ -1,0 +1,313 @@
+#include "harness/stage/gate.h"
+
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/mem.h"
+#include "harness/stage/stream.h"
+
+enum {
+    BIND_TRIES = 32,
+    CONNECTION_LIMIT = 256,
+    DATAGRAM_LIMIT = 65536,
+    RECEIVE_BUFFER = 4 << 20,
+    SIP_PORT = 5060,
+};
+
+struct connection {
+    struct gate *gate;
+    struct hop hop;
+    struct stream stream;
+};
+
+struct gate {
+    struct loop *loop;
+    const struct link *link;
+    struct gate_listener listener;
+    union address address;
+    char *name;
+    struct hop server;
+    struct watcher udp;
+    struct watcher tcp;
+    struct vec connections;
+    unsigned last_connection;
+};
+
+const char *gate_protocol(enum transport transport)
+{
+    return transport == TRANSPORT_UDP ? "UDP" : "TCP";
+}
+
+static void report_unreachable(const struct gate *gate, int cause)
+{
+    char *server = address_text(&gate->server.address);
+    char *text = str_format("cannot reach the server at %s over %s: %s", server,
+                            gate_protocol(gate->server.transport), strerror(cause));
+
+    gate->listener.unreachable(gate->listener.owner, text);
+    free(text);
+    free(server);
+}
+
+/* Line ends between messages are keep-alives (RFC 5626 3.5.1). */
+static size_t keep_alive_size(const char *bytes, size_t size)
+{
+    size_t count = 0;
+
+    while (count < size && (bytes[count] == '\r' || bytes[count] == '\n'))
+        count++;
+    return count;
+}
+
+static void deliver(const struct gate *gate, const char *bytes, size_t size, const struct hop *hop)
+{
+    gate->listener.received(gate->listener.owner, message_parse(bytes, size), hop);
+}
+
+static void on_datagram(void *owner)
+{
+    const struct gate *gate = owner;
+    static char bytes[DATAGRAM_LIMIT];
+    struct hop hop = {.transport = TRANSPORT_UDP};
+    socklen_t address_room = sizeof(hop.address);
+    const ssize_t size =
+        recvfrom(gate->udp.fd, bytes, sizeof(bytes), 0, &hop.address.any, &address_room);
+
+    if (size >= 0) {
+        if (keep_alive_size(bytes, (size_t)size) < (size_t)size)
+            deliver(gate, bytes, (size_t)size, &hop);
+        return;
+    }
+    /* An ICMP error. Its queue tells where the datagram was going. */
+    address_room = sizeof(hop.address);
+    if (recvfrom(gate->udp.fd, bytes, 1, MSG_ERRQUEUE, &hop.address.any, &address_room) >= 0 &&
+        address_equal(&hop.address, &gate->server.address))
+        report_unreachable(gate, ECONNREFUSED);
+}
+
+static bool on_stream_bytes(void *owner)
+{
+    struct connection *connection = owner;
+    struct text *in = &connection->stream.in;
+
+    for (;;) {
+        text_drop(in, keep_alive_size(in->data, in->length));
+
+        const ssize_t size = in->length ? message_frame(in->data, in->length) : 0;
+
+        if (size == 0)
+            return true;
+        deliver(connection->gate, in->data, size < 0 ? in->length : (size_t)size, &connection->hop);
+        if (size < 0)
+            return false;
+        text_drop(in, (size_t)size);
+    }
+}
+
+static void on_stream_end(void *owner, int cause)
+{
+    struct connection *connection = owner;
+    struct gate *gate = connection->gate;
+    const bool never_opened = !connection->hop.connection && cause && cause != EPROTO &&
+                              cause != ECONNRESET && cause != EPIPE;
+
+    vec_remove(&gate->connections, connection);
+    free(connection);
+    if (never_opened)
+        report_unreachable(gate, cause);
+}
+
+static struct connection *add_connection(struct gate *gate, int fd, const struct hop *hop)
+{
+    struct connection *connection = mem_alloc(sizeof(*connection));
+    const int on = 1;
+
+    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
+    connection->gate = gate;
+    connection->hop = *hop;
+    connection->stream = (struct stream){.loop = gate->loop,
+                                         .received = on_stream_bytes,
+                                         .ended = on_stream_end,
+                                         .owner = connection};
+    stream_open(&connection->stream, fd);
+    vec_add(&gate->connections, connection);
+    return connection;
+}
+
+static void on_connection(void *owner)
+{
+    struct gate *gate = owner;
+    struct hop hop = {.transport = TRANSPORT_TCP, .connection = ++gate->last_connection};
+    socklen_t room = sizeof(hop.address);
+    const int fd = accept4(gate->tcp.fd, &hop.address.any, &room, SOCK_NONBLOCK | SOCK_CLOEXEC);
+
+    if (fd >= 0 && gate->connections.count < CONNECTION_LIMIT)
+        add_connection(gate, fd, &hop);
+    else if (fd >= 0)
+        close(fd);
+}
+
+static struct connection *find_connection(const struct gate *gate, unsigned number)
+{
+    VEC_FOREACH (struct connection, connection, &gate->connections)
+        if (connection->hop.connection == number)
+            return connection;
+    return NULL;
+}
+
+static struct connection *connect_to_server(struct gate *gate)
+{
+    const struct hop hop = {.transport = TRANSPORT_TCP, .address = gate->server.address};
+    union address local = gate->address;
+
+    address_set_port(&local, 0);
+
+    const int fd = address_bind(&local, SOCK_STREAM);
+
+    if (fd >= 0 &&
+        (connect(fd, &hop.address.any, address_size(&hop.address)) == 0 || errno == EINPROGRESS))
+        return add_connection(gate, fd, &hop);
+    report_unreachable(gate, errno);
+    if (fd >= 0)
+        close(fd);
+    return NULL;
+}
+
+static bool send_datagram(const struct gate *gate, const union address *to, const char *bytes,
+                          size_t size)
+{
+    return sendto(gate->udp.fd, bytes, size, 0, &to->any, address_size(to)) >= 0;
+}
+
+void gate_send(struct gate *gate, const struct hop *hop, const char *bytes, size_t size)
+{
+    if (hop->transport == TRANSPORT_UDP) {
+        /* The first send may only collect the ICMP error of an earlier datagram. */
+        if (!send_datagram(gate, &hop->address, bytes, size) &&
+            !send_datagram(gate, &hop->address, bytes, size) && errno != EAGAIN)
+            report_unreachable(gate, errno);
+        return;
+    }
+
+    struct connection *connection = find_connection(gate, hop->connection);
+
+    if (!connection)
+        connection = find_connection(gate, 0);
+    if (!connection)
+        connection = connect_to_server(gate);
+    if (connection)
+        stream_send(&connection->stream, bytes, size);
+}
+
+struct hop gate_way_back(const struct message *request, const struct hop *hop)
+{
+    struct hop back = *hop;
+    struct vec vias = {0};
+
+    message_values(request, "Via", &vias);
+    if (hop->transport == TRANSPORT_UDP && vias.count) {
+        char *rport = header_param(vias.items[0], "rport");
+        char *sent_by = vias.items[0];
+
+        sent_by[strcspn(sent_by, ";")] = '\0';
+
+        const char *colon = strrchr(sent_by, ':');
+        const long port = colon && !strchr(colon, ']') ? strtol(colon + 1, NULL, 10) : SIP_PORT;
+
+        if (!rport && port > 0 && port <= UINT16_MAX)
+            address_set_port(&back.address, (uint16_t)port);
+        free(rport);
+    }
+    vec_free(&vias, free);
+    return back;
+}
+
+/* One port for both transports: a free UDP port may be taken on TCP, so try another. */
+static bool bind_both(struct gate *gate)
+{
+    const uint16_t wanted = address_port(&gate->address);
+
+    for (int i = 0; i < (wanted ? 1 : BIND_TRIES); i++) {
+        address_set_port(&gate->address, wanted);
+
+        const int udp = address_bind(&gate->address, SOCK_DGRAM);
+        const int tcp = udp < 0 ? -1 : address_bind(&gate->address, SOCK_STREAM);
+
+        if (tcp >= 0 && listen(tcp, SOMAXCONN) == 0) {
+            loop_watch(gate->loop, &gate->udp, udp, on_datagram, gate);
+            loop_watch(gate->loop, &gate->tcp, tcp, on_connection, gate);
+            return true;
+        }
+        if (tcp >= 0)
+            close(tcp);
+        if (udp >= 0)
+            close(udp);
+    }
+    return false;
+}
+
+struct gate *gate_open(struct loop *loop, const struct link *link, struct gate_listener listener,
+                       struct text *errors)
+{
+    struct gate *gate = mem_alloc(sizeof(*gate));
+    const int on = 1;
+    const int buffer = RECEIVE_BUFFER;
+
+    *gate = (struct gate){.loop = loop, .link = link, .listener = listener};
+
+    const char *fault = address_find(&gate->address, link->local.host, link->local.port, AF_UNSPEC);
+
+    if (fault || !bind_both(gate)) {
+        text_addf(errors, "cannot listen on %s port %u: %s\n", link->local.host, link->local.port,
+                  fault ? fault : strerror(errno));
+        free(gate);
+        return NULL;
+    }
+    setsockopt(gate->udp.fd, SOL_SOCKET, SO_RCVBUF, &buffer, sizeof(buffer));
+    if (gate->address.any.sa_family == AF_INET6)
+        setsockopt(gate->udp.fd, IPPROTO_IPV6, IPV6_RECVERR, &on, sizeof(on));
+    else
+        setsockopt(gate->udp.fd, IPPROTO_IP, IP_RECVERR, &on, sizeof(on));
+    gate->name = address_text(&gate->address);
+    return gate;
+}
+
+void gate_close(struct gate *gate)
+{
+    VEC_FOREACH (struct connection, connection, &gate->connections)
+        stream_close(&connection->stream);
+    vec_free(&gate->connections, free);
+    loop_forget(gate->loop, &gate->udp);
+    loop_forget(gate->loop, &gate->tcp);
+    free(gate->name);
+    free(gate);
+}
+
+const union address *gate_address(const struct gate *gate)
+{
+    return &gate->address;
+}
+
+const char *gate_name(const struct gate *gate)
+{
+    return gate->name;
+}
+
+const char *gate_find_server(struct gate *gate)
+{
+    const struct endpoint *server = &gate->link->server;
+
+    if (gate->server.address.any.sa_family)
+        return NULL;
+    gate->server.transport = gate->link->transport;
+    return address_find(&gate->server.address, server->host, server->port,
+                        gate->address.any.sa_family);
+}
+
+const struct hop *gate_server(const struct gate *gate)
+{
+    return &gate->server;
+}

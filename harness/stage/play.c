@@ -1,0 +1,346 @@
+#include "harness/stage/play.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "common/mem.h"
+
+struct play *play_new(struct relay relay, struct sipp_house *house, struct feed *feed)
+{
+    struct play *play = mem_alloc(sizeof(*play));
+    struct timespec wall;
+
+    clock_gettime(CLOCK_REALTIME, &wall);
+    play->relay = relay;
+    play->relay.trace.started_us = (int64_t)wall.tv_sec * 1000000 + wall.tv_nsec / 1000;
+    play->relay.origin_us = play->base_us = now_us();
+    play->reflexes.relay = &play->relay;
+    play->troupe = (struct troupe){.relay = &play->relay,
+                                   .match = match_new(relay.plan, &play->relay.trace),
+                                   .house = house,
+                                   .started_step = NO_STEP,
+                                   .news = true};
+    play->feed = feed;
+    return play;
+}
+
+void play_free(struct play *play, struct trace *trace)
+{
+    troupe_free(&play->troupe);
+    reflex_resume(&play->reflexes);
+    match_free(play->troupe.match);
+    relay_free_dialogs(&play->relay);
+    *trace = play->relay.trace;
+    free(play);
+}
+
+static const struct timing *timing(const struct play *play)
+{
+    return &play->relay.plan->timing;
+}
+
+static bool reached(struct play *play, int64_t time_us)
+{
+    if (time_us <= play->relay.loop->read_us)
+        return true;
+    if (time_us < play->review_us)
+        play->review_us = time_us;
+    return false;
+}
+
+static bool overdue(struct play *play)
+{
+    return reached(play, play->base_us + timing(play)->response_ms * US_PER_MS);
+}
+
+/* No new message for a whole window. A server that never pauses is not waited for. */
+static bool quiet(struct play *play)
+{
+    if (troupe_has(&play->troupe, ACTOR_DUE))
+        return overdue(play);
+    play->idle = true;
+    return reached(play, play->relay.latest_us + timing(play)->quiet_ms * US_PER_MS) ||
+           overdue(play);
+}
+
+/* Every event from before the first call has arrived. */
+static bool caught_up(struct play *play)
+{
+    if (!play->mark)
+        play->mark = feed_mark(play->feed);
+    if (feed_passed(play->feed, play->mark))
+        return true;
+    if (overdue(play) && !play->relay.broken)
+        play_abort(play, TROUBLE_UNREACHABLE, "the server's socket does not answer", true);
+    return false;
+}
+
+static int64_t since_us(const struct play *play)
+{
+    return play->relay.origin_us + match_since_us(play->troupe.match, play->step);
+}
+
+static enum step_result await_match(struct play *play, const struct step *step)
+{
+    switch (match_progress(play->troupe.match, play->step)) {
+    case PROGRESS_MET:
+        return STEP_DONE;
+    case PROGRESS_DIVERGED:
+        return STEP_DIVERGED;
+    case PROGRESS_WAITING:
+        break;
+    }
+    if (step->after_ms) {
+        const int64_t latest_us =
+            since_us(play) + (step->after_ms + timing(play)->late_ms) * US_PER_MS;
+
+        play->idle = true;
+        if (play->base_us < latest_us)
+            play->base_us = latest_us;
+    }
+    play->idle |= step->repeated;
+    return overdue(play) ? STEP_UNMET : STEP_WAITS;
+}
+
+static enum step_result run_expect(struct play *play, const struct step *step)
+{
+    if (step->optional)
+        return STEP_DONE;
+
+    const enum step_result result = await_match(play, step);
+
+    return result == STEP_DONE && step->least < step->parts.count && !quiet(play) ? STEP_WAITS
+                                                                                  : result;
+}
+
+static enum step_result run_absent(struct play *play, const struct step *step)
+{
+    if (!step->during_ms)
+        return quiet(play) ? STEP_DONE : STEP_WAITS;
+    play->idle = true;
+    return reached(play, since_us(play) + step->during_ms * US_PER_MS) ? STEP_DONE : STEP_WAITS;
+}
+
+static enum step_result run_state(struct play *play, const struct step *step)
+{
+    const enum step_result result = await_match(play, step);
+
+    return result == STEP_DONE && !caught_up(play) ? STEP_WAITS : result;
+}
+
+static enum step_result run_resend(struct play *play, const struct step *step)
+{
+    const struct entry *entry = match_label(play->troupe.match, step->of, NULL);
+
+    if (!entry || entry->kind != ENTRY_SENT) {
+        relay_trouble(&play->relay, TROUBLE_NO_CUE, play->step, "no message %s was sent", step->of);
+        return STEP_DIVERGED;
+    }
+    relay_resend(&play->relay, entry->message, play->step);
+    play->relay.latest_us = now_us();
+    return STEP_DONE;
+}
+
+static enum step_result run_step(struct play *play, const struct step *step)
+{
+    switch (step->kind) {
+    case STEP_PLAY:
+        return troupe_play(&play->troupe, play->step, overdue(play));
+    case STEP_RELEASE:
+        return troupe_release(&play->troupe, play->step, overdue(play));
+    case STEP_RESEND:
+        return run_resend(play, step);
+    case STEP_DEFER:
+        VEC_FOREACH (const struct part, part, &step->parts)
+            reflex_defer(&play->reflexes, part->party, step->what);
+        return STEP_DONE;
+    case STEP_EXPECT:
+        return run_expect(play, step);
+    case STEP_ABSENT:
+        return run_absent(play, step);
+    case STEP_STATE:
+        return run_state(play, step);
+    }
+    return STEP_DIVERGED;
+}
+
+static bool observes(const struct step *step)
+{
+    return step->kind == STEP_EXPECT || step->kind == STEP_ABSENT || step->kind == STEP_STATE;
+}
+
+/* Returns whether the step is to run. */
+static bool begin_step(struct play *play, const struct step *step)
+{
+    const bool runs = (step->kind != STEP_STATE || play->relay.plan->has_socket) &&
+                      match_allows(play->troupe.match, play->step);
+
+    relay_record(&play->relay, runs ? ENTRY_BEGIN : ENTRY_SKIP, play->step);
+    play->mark = 0;
+    /* Steps that wait for the same cause share its deadline. */
+    if (!play->stopping)
+        play->base_us = now_us();
+    return runs;
+}
+
+/* Returns whether the steps of the present act are over. */
+static bool run_steps(struct play *play)
+{
+    const struct vec *steps = &play->relay.plan->steps;
+    const bool cleaning = play->act == ACT_CLEANING_UP;
+
+    for (; (size_t)play->step < steps->count && !play->relay.broken; play->step++) {
+        const struct step *step = steps->items[play->step];
+
+        if (cleaning && step->phase != PHASE_CLEAN_UP)
+            continue;
+        if (!cleaning &&
+            (step->phase == PHASE_CLEAN_UP || (play->stopping && (!observes(step) || step->timer))))
+            return true;
+        if (!play->begun && !begin_step(play, step))
+            continue;
+        play->begun = true;
+
+        const enum step_result result = run_step(play, step);
+
+        if (result == STEP_WAITS)
+            return false;
+        relay_record(&play->relay, ENTRY_END, play->step);
+        play->begun = play->idle = false;
+        if (cleaning)
+            continue;
+        if (result == STEP_DIVERGED)
+            return play->stopping = true;
+        if (result == STEP_UNMET && (step->phase != PHASE_TEST || step->citation.mandatory))
+            play->stopping = true;
+    }
+    return true;
+}
+
+static bool hang_up(struct play *play)
+{
+    const struct dialog *left = reflex_hang_up(&play->reflexes);
+
+    if (left && !overdue(play))
+        return false;
+    if (left && play->act == ACT_HANGING_UP_AGAIN)
+        relay_trouble(&play->relay, TROUBLE_LEFT_OVER, NO_STEP, "%s's %s dialog did not end",
+                      left->party->name, left->name);
+    return true;
+}
+
+static bool settle(struct play *play)
+{
+    const struct troupe *troupe = &play->troupe;
+    const bool acting = troupe_has(troupe, ACTOR_STARTING) || troupe_has(troupe, ACTOR_WAITING) ||
+                        troupe_has(troupe, ACTOR_DUE);
+
+    if (!caught_up(play))
+        return false;
+    return (!reflex_hang_up(&play->reflexes) && !acting && match_at_rest(troupe->match)) ||
+           overdue(play);
+}
+
+static void enter(struct play *play, enum act act)
+{
+    if (play->act < ACT_HANGING_UP && act >= ACT_HANGING_UP) {
+        if (play->begun)
+            relay_record(&play->relay, ENTRY_END, play->step);
+        relay_record(&play->relay, ENTRY_CLOSE, NO_STEP);
+        play->begun = play->stopping = false;
+        troupe_release_all(&play->troupe);
+        reflex_resume(&play->reflexes);
+    }
+    play->act = act;
+    play->base_us = now_us();
+    play->mark = 0;
+    play->reflexes.mood = act < ACT_HANGING_UP     ? MOOD_WAITS
+                          : act == ACT_CLEANING_UP ? MOOD_ANSWERS
+                                                   : MOOD_REFUSES;
+}
+
+static bool act_is_done(struct play *play)
+{
+    switch (play->act) {
+    case ACT_OPENING:
+        return caught_up(play);
+    case ACT_TESTING:
+        return run_steps(play);
+    case ACT_LISTENING:
+        return play->stopping || quiet(play);
+    case ACT_HANGING_UP:
+    case ACT_HANGING_UP_AGAIN:
+        return hang_up(play);
+    case ACT_CLEANING_UP:
+        return run_steps(play);
+    case ACT_SETTLING:
+        return settle(play);
+    case ACT_OVER:
+        break;
+    }
+    return false;
+}
+
+void play_advance(struct play *play)
+{
+    struct relay *relay = &play->relay;
+
+    if (play->troupe.news || play->mark || play->review_us <= now_us()) {
+        play->troupe.news = false;
+        play->review_us = NEVER;
+        for (bool done = true; done && play->act != ACT_OVER;) {
+            play->idle = false;
+            reflex_react(&play->reflexes);
+            done = relay->broken || act_is_done(play);
+            /* A server that has never spoken has nothing to clean up. */
+            if (relay->broken || (done && play->act == ACT_LISTENING && !relay->heard))
+                enter(play, ACT_OVER);
+            else if (done)
+                enter(play, play->act + 1);
+        }
+        reflex_react(&play->reflexes);
+    }
+    relay_tick(relay);
+    VEC_FOREACH (struct actor, actor, &play->troupe.actors)
+        actor_tick(actor);
+    if (loop_due(relay->loop, play->review_us) || play->troupe.news)
+        relay->loop->wake_us = 0;
+}
+
+void play_receive(struct play *play, struct message *message, const struct hop *hop,
+                  const struct party *party)
+{
+    struct exchange *exchange = relay_receive(&play->relay, message, hop, party);
+
+    play->troupe.news = true;
+    if (!exchange)
+        return;
+    reflex_notice(&play->reflexes, exchange, message);
+    VEC_FOREACH (struct actor, actor, &play->troupe.actors)
+        actor_offer(actor, exchange, message);
+}
+
+void play_event(struct play *play, json_t *event)
+{
+    /* What comes before the opening mark is from an earlier case. */
+    if (play->act == ACT_OPENING)
+        return;
+    relay_record(&play->relay, ENTRY_EVENT, NO_STEP)->event = json_incref(event);
+    play->troupe.news = true;
+}
+
+void play_abort(struct play *play, enum trouble trouble, const char *cause, bool at_once)
+{
+    const bool testing = play->act < ACT_HANGING_UP;
+
+    if (play->relay.broken)
+        return;
+    if (testing || at_once)
+        relay_trouble(&play->relay, trouble, NO_STEP, "%s", cause);
+    play->troupe.news = true;
+    play->relay.loop->wake_us = 0;
+    if (at_once)
+        play->relay.broken = true;
+    else if (testing)
+        enter(play, ACT_HANGING_UP);
+}

@@ -1,0 +1,50 @@
+/* One run of one plan: its steps in order, then the clean-up. */
+#ifndef HARNESS_STAGE_PLAY_H
+#define HARNESS_STAGE_PLAY_H
+
+#include "harness/stage/feed.h"
+#include "harness/stage/reflex.h"
+#include "harness/stage/troupe.h"
+
+enum act {
+    ACT_OPENING, /* until the socket's stream is known to flow */
+    ACT_TESTING,
+    ACT_LISTENING, /* the last quiet window */
+    ACT_HANGING_UP,
+    ACT_CLEANING_UP,
+    ACT_HANGING_UP_AGAIN,
+    ACT_SETTLING,
+    ACT_OVER,
+};
+
+struct play {
+    struct relay relay;
+    struct reflexes reflexes;
+    struct troupe troupe;
+    struct feed *feed;
+
+    enum act act;
+    int step;
+    bool begun;
+    bool stopping;     /* a message was missing, so no further move is made */
+    bool idle;         /* it waits for a timer or a quiet window */
+    int64_t base_us;   /* from when the server's time to respond counts */
+    int64_t review_us; /* when to look again, if nothing happens before */
+    json_int_t mark;
+};
+
+/* relay has its first five fields set. */
+struct play *play_new(struct relay relay, struct sipp_house *house, struct feed *feed);
+/* Hands the trace to the caller. */
+void play_free(struct play *play, struct trace *trace);
+
+/* Goes on as far as it can. */
+void play_advance(struct play *play);
+/* Takes the message; see relay_receive. */
+void play_receive(struct play *play, struct message *message, const struct hop *hop,
+                  const struct party *party);
+void play_event(struct play *play, json_t *event);
+/* Leaves the remaining steps out, and the clean-up too if at_once. */
+void play_abort(struct play *play, enum trouble trouble, const char *cause, bool at_once);
+
+#endif

@@ -1,0 +1,160 @@
+#include "harness/stage/reflex.h"
+
+#include <stdlib.h>
+
+#include "common/mem.h"
+
+struct deferral {
+    const char *party;
+    const json_t *kinds;
+};
+
+static void play(const struct reflexes *reflexes, const char *name, struct dialog *dialog,
+                 struct exchange *exchange)
+{
+    struct relay *relay = reflexes->relay;
+    const json_t *move =
+        json_object_get(json_object_get(relay->plan->reflexes, dialog->party->name), name);
+    const struct cue cue = {
+        .scenario = map_get(relay->scenarios, json_string_value(json_object_get(move, "scenario"))),
+        .with = json_object_get(move, "with"),
+        .dialog = dialog,
+        .exchange = exchange,
+    };
+
+    if (relay->broken)
+        return;
+    if (cue.scenario) {
+        relay_play(relay, &cue, NO_STEP);
+        return;
+    }
+    relay_trouble(relay, TROUBLE_HARNESS, NO_STEP, "the catalogue has no move relay.%s", name);
+    relay->broken = true;
+}
+
+void reflex_defer(struct reflexes *reflexes, const char *party, const json_t *kinds)
+{
+    struct deferral *deferral = mem_alloc(sizeof(*deferral));
+
+    *deferral = (struct deferral){party, kinds};
+    vec_add(&reflexes->deferrals, deferral);
+}
+
+/* What a defer step would call the reflex that the message provokes, or NULL. */
+static const char *kind_of(const struct exchange *exchange, const struct message *message)
+{
+    if (message->status)
+        return message->status < 200 && message_header(message, "RSeq") ? "PRACK" : NULL;
+    return str_is(message->method, "INVITE") && !exchange_opens(exchange) ? "re-INVITE"
+                                                                          : message->method;
+}
+
+void reflex_notice(struct reflexes *reflexes, struct exchange *exchange,
+                   const struct message *message)
+{
+    const char *kind = kind_of(exchange, message);
+    size_t index;
+    const json_t *wanted;
+
+    VEC_FOREACH (struct deferral, deferral, &reflexes->deferrals) {
+        json_array_foreach (deferral->kinds, index, wanted) {
+            if (str_is(deferral->party, exchange->dialog->party->name) &&
+                str_is(json_string_value(wanted), kind)) {
+                exchange->deferred = true;
+                vec_remove(&reflexes->deferrals, deferral);
+                free(deferral);
+                return;
+            }
+        }
+    }
+}
+
+void reflex_resume(struct reflexes *reflexes)
+{
+    vec_free(&reflexes->deferrals, free);
+    VEC_FOREACH (const struct dialog, dialog, &reflexes->relay->dialogs)
+        VEC_FOREACH (struct exchange, exchange, &dialog->exchanges)
+            exchange->deferred = false;
+}
+
+static void acknowledge(const struct reflexes *reflexes, struct exchange *invite)
+{
+    if (!invite->final && invite->rseq > invite->pracked && !invite->deferred) {
+        invite->pracked = invite->rseq;
+        play(reflexes, "prack", invite->dialog, invite);
+    }
+    if (invite->final && !invite->ack && !(invite->actor_acks && exchange_succeeded(invite)))
+        play(reflexes, "ack", invite->dialog, invite);
+}
+
+static const char *answer_to_invite(const struct reflexes *reflexes, const struct exchange *invite)
+{
+    const struct dialog *dialog = invite->dialog;
+    const struct exchange *cancel = dialog_exchange(dialog, false, "CANCEL", invite->request->cseq);
+
+    if (invite->cast)
+        return NULL;
+    if ((cancel && cancel->final && !cancel->deferred) || dialog->state == DIALOG_ENDED)
+        return "terminate";
+    if (invite->deferred || (exchange_opens(invite) && reflexes->mood == MOOD_WAITS))
+        return invite->provisional ? NULL : "trying";
+    if (exchange_opens(invite))
+        return reflexes->mood == MOOD_ANSWERS ? "answer" : "refuse";
+    return dialog_pending(dialog, true, "INVITE") ? "glare" : "answer";
+}
+
+static const char *answer_to(const struct reflexes *reflexes, const struct exchange *exchange)
+{
+    if (exchange_is(exchange, "INVITE"))
+        return answer_to_invite(reflexes, exchange);
+    if (exchange->cast || exchange->deferred)
+        return NULL;
+    if (exchange_is(exchange, "CANCEL") &&
+        !dialog_exchange(exchange->dialog, false, "INVITE", exchange->request->cseq))
+        return "unknown";
+    return exchange_is(exchange, "UPDATE") ? "update" : "accept";
+}
+
+void reflex_react(const struct reflexes *reflexes)
+{
+    VEC_FOREACH (struct dialog, dialog, &reflexes->relay->dialogs) {
+        /* Latest first, so that a CANCEL is answered before its INVITE. */
+        for (size_t i = dialog->exchanges.count; i--;) {
+            struct exchange *exchange = dialog->exchanges.items[i];
+            const char *answer =
+                exchange->ours || exchange->final ? NULL : answer_to(reflexes, exchange);
+
+            if (answer)
+                play(reflexes, answer, dialog, exchange);
+            else if (exchange->ours && exchange_is(exchange, "INVITE"))
+                acknowledge(reflexes, exchange);
+        }
+    }
+}
+
+static void end_dialog(const struct reflexes *reflexes, struct dialog *dialog)
+{
+    struct exchange *invite = dialog_pending(dialog, true, "INVITE");
+
+    /* RFC 3261 9.1: no CANCEL before a provisional response; 15: no BYE before the ACK. */
+    if (invite && exchange_opens(invite) && invite->provisional &&
+        !dialog_exchange(dialog, true, "CANCEL", invite->request->cseq))
+        play(reflexes, "cancel", dialog, invite);
+    if (dialog->state == DIALOG_CONFIRMED && dialog_opened_by(dialog, "INVITE") &&
+        !dialog_awaits_ack(dialog, true) && !dialog_awaits_ack(dialog, false))
+        play(reflexes, "bye", dialog, NULL);
+}
+
+const struct dialog *reflex_hang_up(const struct reflexes *reflexes)
+{
+    const struct dialog *left = NULL;
+
+    VEC_FOREACH (struct dialog, dialog, &reflexes->relay->dialogs) {
+        end_dialog(reflexes, dialog);
+        if ((dialog->state == DIALOG_CONFIRMED && dialog_opened_by(dialog, "INVITE")) ||
+            dialog_pending(dialog, true, NULL) || dialog_pending(dialog, false, NULL) ||
+            dialog_awaits_ack(dialog, true) || dialog_awaits_ack(dialog, false))
+            left = dialog;
+    }
+    return left;
+}

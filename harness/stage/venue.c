@@ -1,0 +1,201 @@
+#include "harness/stage/venue.h"
+
+#include <stdlib.h>
+
+#include "common/mem.h"
+#include "harness/stage/addressee.h"
+#include "harness/wire/uri.h"
+
+struct booking {
+    struct play *play;
+    played_fn played;
+    void *context;
+};
+
+struct venue {
+    struct loop *loop;
+    struct sipp_house *house;
+    const struct map *scenarios;
+    const struct link *link;
+    struct gate *gate;
+    struct feed feed;
+    struct vec bookings;
+    /* The Call-IDs of finished plays: a straggler must not be blamed on the next case. */
+    struct map retired;
+};
+
+static bool knows_call(const struct play *play, const char *call_id)
+{
+    VEC_FOREACH (const struct dialog, dialog, &play->relay.dialogs)
+        if (str_is(dialog->call_id, call_id))
+            return true;
+    return false;
+}
+
+static struct play *play_for(const struct venue *venue, const struct message *message)
+{
+    VEC_FOREACH (const struct booking, booking, &venue->bookings)
+        if (knows_call(booking->play, message->call_id))
+            return booking->play;
+    if (map_get(&venue->retired, message->call_id))
+        return NULL;
+    VEC_FOREACH (const struct booking, booking, &venue->bookings)
+        if (addressee_of(booking->play->relay.plan, message, gate_name(venue->gate)))
+            return booking->play;
+    VEC_FOREACH (const struct booking, booking, &venue->bookings)
+        if (addressee_mentioned(booking->play->relay.plan, message) ||
+            (message->defect && venue->bookings.count == 1))
+            return booking->play;
+    return NULL;
+}
+
+static void on_message(void *owner, struct message *message, const struct hop *hop)
+{
+    const struct venue *venue = owner;
+    struct play *play = play_for(venue, message);
+
+    if (!play) {
+        relay_turn_away(venue->gate, message, hop);
+        message_free(message);
+        return;
+    }
+
+    const bool initial = !message->status && !*message->to_tag;
+
+    play_receive(play, message, hop,
+                 initial ? addressee_of(play->relay.plan, message, gate_name(venue->gate)) : NULL);
+}
+
+static bool concerns(const struct plan *plan, const json_t *event)
+{
+    const char *group = json_string_value(json_object_get(event, "group"));
+    const char *user = json_string_value(json_object_get(event, "user"));
+    const char *name;
+    const json_t *id;
+
+    json_object_foreach ((json_t *)plan->groups, name, id)
+        if (group && uri_equal(group, json_string_value(id)))
+            return true;
+    VEC_FOREACH (const struct party, party, &plan->parties)
+        if (!group && user && uri_equal(user, party->id))
+            return true;
+    return false;
+}
+
+static void on_event(void *owner, json_t *event)
+{
+    const struct venue *venue = owner;
+
+    VEC_FOREACH (const struct booking, booking, &venue->bookings)
+        if (concerns(booking->play->relay.plan, event))
+            play_event(booking->play, event);
+}
+
+void venue_abort(const struct venue *venue, enum trouble trouble, const char *cause, bool at_once)
+{
+    VEC_FOREACH (const struct booking, booking, &venue->bookings)
+        play_abort(booking->play, trouble, cause, at_once);
+}
+
+static void on_unreachable(void *owner, const char *cause)
+{
+    venue_abort(owner, TROUBLE_UNREACHABLE, cause, true);
+}
+
+struct venue *venue_new(struct loop *loop, struct sipp_house *house, const struct map *scenarios,
+                        const struct link *link, struct text *errors)
+{
+    struct venue *venue = mem_alloc(sizeof(*venue));
+    const struct gate_listener listener = {on_message, on_unreachable, venue};
+
+    *venue = (struct venue){.loop = loop,
+                            .house = house,
+                            .scenarios = scenarios,
+                            .link = link,
+                            .gate = gate_open(loop, link, listener, errors),
+                            .feed = {.event = on_event, .lost = on_unreachable, .owner = venue}};
+    if (venue->gate)
+        return venue;
+    free(venue);
+    return NULL;
+}
+
+void venue_free(struct venue *venue)
+{
+    VEC_FOREACH (const struct booking, booking, &venue->bookings) {
+        struct trace trace;
+
+        play_free(booking->play, &trace);
+        trace_free(&trace);
+    }
+    vec_free(&venue->bookings, free);
+    map_free(&venue->retired, NULL);
+    feed_close(&venue->feed);
+    gate_close(venue->gate);
+    free(venue);
+}
+
+const char *venue_address(const struct venue *venue)
+{
+    return gate_name(venue->gate);
+}
+
+void venue_play(struct venue *venue, const struct plan *plan, played_fn played, void *context)
+{
+    const struct relay relay = {.loop = venue->loop,
+                                .gate = venue->gate,
+                                .link = venue->link,
+                                .scenarios = venue->scenarios,
+                                .plan = plan};
+    struct booking *booking = mem_alloc(sizeof(*booking));
+    const char *fault = gate_find_server(venue->gate);
+
+    *booking = (struct booking){play_new(relay, venue->house, &venue->feed), played, context};
+    vec_add(&venue->bookings, booking);
+    venue->loop->wake_us = 0;
+    if (fault) {
+        char *cause = str_format("the server %s: %s", venue->link->server.host, fault);
+
+        play_abort(booking->play, TROUBLE_UNREACHABLE, cause, true);
+        free(cause);
+    } else if (venue->link->socket) {
+        feed_open(&venue->feed, venue->loop, venue->link->socket);
+    }
+}
+
+static void finish(struct venue *venue, struct booking *booking)
+{
+    struct trace trace;
+
+    VEC_FOREACH (const struct dialog, dialog, &booking->play->relay.dialogs)
+        map_put(&venue->retired, dialog->call_id, venue);
+    vec_remove(&venue->bookings, booking);
+    play_free(booking->play, &trace);
+    booking->played(booking->context, &trace);
+    free(booking);
+}
+
+void venue_advance(struct venue *venue)
+{
+    struct booking *over = NULL;
+
+    VEC_FOREACH (struct booking, booking, &venue->bookings) {
+        play_advance(booking->play);
+        if (booking->play->act == ACT_OVER && !over)
+            over = booking;
+    }
+    /* One at a time: judging and writing it delay the reading of other plays' messages. */
+    if (over) {
+        finish(venue, over);
+        venue->loop->wake_us = 0;
+    }
+}
+
+size_t venue_busy(const struct venue *venue)
+{
+    size_t busy = 0;
+
+    VEC_FOREACH (const struct booking, booking, &venue->bookings)
+        busy += !booking->play->idle;
+    return busy;
+}
