@@ -186,8 +186,9 @@ void gate_send(struct gate *gate, const struct hop *hop, const char *bytes, size
 {
     if (hop->transport == TRANSPORT_UDP) {
         /* The first send may only collect the ICMP error of an earlier datagram. */
-        if (!send_datagram(gate, &hop->address, bytes, size) &&
-            !send_datagram(gate, &hop->address, bytes, size) && errno != EAGAIN)
+        if (send_datagram(gate, &hop->address, bytes, size))
+            return;
+        if (!send_datagram(gate, &hop->address, bytes, size) && errno != EAGAIN)
             report_unreachable(gate, errno);
         return;
     }
