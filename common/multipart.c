@@ -138,11 +138,12 @@ static const char *split(struct multipart *multipart, const char *content_type, 
 static const char *add_entity(struct multipart *multipart, const struct part_headers *headers,
                               struct span content, int depth)
 {
-    char *type = media_type(headers->type ? headers->type : "text/plain");
+    const char *content_type = headers->type ? headers->type : "text/plain";
+    char *type = media_type(content_type);
 
     if (str_starts(type, "multipart/")) {
         free(type);
-        return split(multipart, headers->type, content, depth + 1);
+        return split(multipart, content_type, content, depth + 1);
     }
     if (multipart->count == MULTIPART_MAX_PARTS) {
         free(type);
