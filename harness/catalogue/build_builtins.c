@@ -1,0 +1,138 @@
+/* The variables that every case has. A survey has no profile, and gets stand-ins. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/mem.h"
+#include "harness/catalogue/build.h"
+#include "harness/catalogue/list.h"
+
+json_t *build_identity(const struct build *build, identity_fn *identity, const char *name)
+{
+    const struct profile *profile = build->situation.profile;
+    char *text = profile ? identity(profile, name, build->lane) : str_format("sip:%s", name);
+    json_t *value = json_string(text);
+
+    free(text);
+    return value;
+}
+
+static char *psi(const struct profile *profile, const char *role, unsigned lane)
+{
+    (void)lane;
+    return profile_psi(profile, role);
+}
+
+static const char *after(const char *name, const char *prefix)
+{
+    return str_starts(name, prefix) ? name + strlen(prefix) : NULL;
+}
+
+static json_t *members(const struct build *build, const struct cast_group *group, bool affiliated)
+{
+    const struct recipe *recipe = build->test->recipe;
+    const bool own =
+        str_is(group->name, json_string_value(origin_value(recipe_key(recipe, "group"))));
+    const json_t *listed = own ? origin_value(recipe_key(recipe, "affiliated")) : NULL;
+    json_t *names = json_array();
+
+    VEC_FOREACH (const char, member, &group->members)
+        if ((!listed || list_has_string(listed, member)) == affiliated)
+            json_array_append_new(names, json_string(member));
+    return names;
+}
+
+static bool is_party_list(const char *name)
+{
+    return str_is(name, "members") || str_is(name, "affiliated") || str_is(name, "unaffiliated");
+}
+
+bool builtin_uses_group(const char *name)
+{
+    return str_is(name, "group") || str_is(name, "session-type") || is_party_list(name);
+}
+
+static json_t *group_value(struct build *build, struct origin origin, const char *name,
+                           const char *group_name)
+{
+    const struct cast_group *group;
+
+    if (!group_name) {
+        if (is_party_list(name))
+            return json_array();
+        fault(build->faults, origin, "${%s} needs the case to have a \"group\"", name);
+        return NULL;
+    }
+    if (!vec_has_string(&build->test->groups, group_name)) {
+        fault(build->faults, origin, "\"%s\" is not one of the case's groups", group_name);
+        return NULL;
+    }
+    group = cast_group(build->library->cast, group_name);
+    if (str_is(name, "group"))
+        return build_identity(build, profile_group_id, group_name);
+    if (str_is(name, "session-type"))
+        return json_string(group->prearranged ? "prearranged" : "chat");
+    if (str_is(name, "members"))
+        return list_of_strings(&group->members);
+    return members(build, group, str_is(name, "affiliated"));
+}
+
+static json_t *user_value(const struct build *build, const char *name)
+{
+    const size_t size = strcspn(name, ".");
+    char *written = mem_copy(name, size);
+    const char *user = str_is(written, "self") ? build->self : written;
+    json_t *value = NULL;
+
+    if (user && (user == build->self || cast_has_user(build->library->cast, user))) {
+        if (!name[size])
+            value = build_identity(build, profile_user_id, user);
+        else if (str_is(name + size, ".sip"))
+            value = build_identity(build, profile_user_sip, user);
+        else if (str_is(name + size, ".client"))
+            value = build_identity(build, profile_user_client, user);
+    }
+    free(written);
+    return value;
+}
+
+static json_t *profile_value(struct build *build, const char *name)
+{
+    const struct vocabulary *vocabulary = build->library->vocabulary;
+    const struct profile *profile = build->situation.profile;
+    const char *role = after(name, "psi."), *timer = after(name, "seconds.");
+    const char *priority = after(name, "rp.");
+
+    if (role && vec_has_string(&vocabulary->roles, role))
+        return build_identity(build, psi, role);
+    if (timer && vec_has_string(&vocabulary->timers, timer))
+        return json_integer((build_timer_ms(build, timer) + 999) / 1000);
+    if (str_is(priority, "emergency") || str_is(priority, "imminent-peril") ||
+        str_is(priority, "normal"))
+        return json_string(profile ? profile_resource_priority(profile, priority) : priority);
+    if (str_is(name, "domain"))
+        return json_string(profile ? profile->domain : name);
+    return NULL;
+}
+
+json_t *builtin_value(struct build *build, struct origin origin, const char *name,
+                      const char *group)
+{
+    json_t *value;
+
+    if (builtin_uses_group(name))
+        return group_value(build, origin, name, group);
+    if (after(name, "group."))
+        return group_value(build, origin, "group", after(name, "group."));
+    if (str_is(name, "everyone"))
+        return list_of_strings(&build->test->users);
+    if (str_is(name, "groups"))
+        return list_of_strings(&build->test->groups);
+    if (str_is(name, "alerters") && build->phase == PHASE_CLEAN_UP)
+        return json_copy(build->alerters);
+    value = user_value(build, name);
+    if (!value)
+        value = profile_value(build, name);
+    if (!value)
+        fault_unknown(build->faults, origin, "variable", name, NULL);
+    return value;
+}

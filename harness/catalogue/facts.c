@@ -1,0 +1,68 @@
+#include "harness/catalogue/facts.h"
+
+#include <string.h>
+
+#include "harness/catalogue/list.h"
+
+const int RELEASES[2] = {13, 16};
+
+const char *fact_name(const char *fact)
+{
+    return fact[0] == '!' ? fact + 1 : fact;
+}
+
+int fact_release(const char *name)
+{
+    if (str_is(name, "release-13"))
+        return 13;
+    return str_is(name, "release-16") ? 16 : 0;
+}
+
+static const char *attachment_of(const char *name)
+{
+    return str_starts(name, "attach-") ? name + strlen("attach-") : NULL;
+}
+
+static bool is_raised(const char *name)
+{
+    return str_is(name, "raised-emergency") || str_is(name, "raised-imminent-peril") ||
+           str_is(name, "raised-alert");
+}
+
+bool fact_exists(const char *fact, const struct vocabulary *vocabulary)
+{
+    const char *name = fact_name(fact);
+
+    if (attachment_of(name))
+        return vec_has_string(&vocabulary->attachments, attachment_of(name));
+    return fact_release(name) || is_raised(name) || vec_has_string(&vocabulary->features, name);
+}
+
+static bool may_hold(const char *fact, const json_t *facts, const struct situation *situation)
+{
+    const char *name = fact_name(fact);
+    const bool wanted = name == fact;
+
+    if (!wanted && list_has_string(facts, name))
+        return false;
+    if (fact_release(name))
+        return !situation->release || (situation->release == fact_release(name)) == wanted;
+    if (attachment_of(name))
+        return !situation->attach || str_is(situation->attach, attachment_of(name)) == wanted;
+    if (is_raised(name))
+        return !situation->raised || list_has_string(situation->raised, name) == wanted;
+    return !situation->profile || profile_declares(situation->profile, name) == wanted;
+}
+
+bool profile_has_socket(const struct profile *profile)
+{
+    return profile->link.socket || profile->server;
+}
+
+const char *facts_unmet(const json_t *facts, const struct situation *situation)
+{
+    ITEMS_FOREACH (fact, facts)
+        if (!may_hold(json_string_value(fact), facts, situation))
+            return json_string_value(fact);
+    return NULL;
+}

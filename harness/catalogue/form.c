@@ -1,0 +1,287 @@
+#include "harness/catalogue/form.h"
+
+#include <string.h>
+
+#include "harness/catalogue/list.h"
+
+#define NAMES (KEY_STRING | KEY_STRINGS)
+#define KIND (KEY_STRING | KEY_INTEGER | KEY_ARRAY)
+#define FIXED_LIST (KEY_ARRAY | KEY_LITERAL)
+#define FIXED_OBJECT (KEY_OBJECT | KEY_LITERAL)
+#define FIXED_STRING (KEY_STRING | KEY_LITERAL)
+#define WAITS (FORM_EXPECT | FORM_ABSENT)
+#define ASSERTS (WAITS | FORM_STATE)
+#define STEP_FORMS 8
+
+enum {
+    FORM_CASE = 1,
+    FORM_ROW = 2,
+};
+
+static rule_fn rule_check, rule_step, rule_row, rule_id;
+
+/* The first STEP_FORMS each name a kind of step. */
+const struct rule STEP_RULES[] = {
+    {"play", KEY_STRING | KEY_REQUIRED, rule_move, FORM_PLAY},
+    {"release", NAMES, rule_user, FORM_RELEASE},
+    {"resend", KEY_STRING | KEY_REQUIRED, NULL, FORM_RESEND},
+    {"defer", KIND | KEY_REQUIRED, rule_kind, FORM_DEFER},
+    {"expect", KIND | KEY_REQUIRED, rule_kind, FORM_EXPECT},
+    {"absent", KIND | KEY_REQUIRED, rule_kind, FORM_ABSENT},
+    {"state", KEY_OBJECT | KEY_REQUIRED, rule_states, FORM_STATE},
+    {"do", KEY_STRING | KEY_REQUIRED, rule_routine, FORM_DO},
+
+    {"when", NAMES, rule_fact, 0},
+    {"if", KEY_OBJECT, rule_conditions, 0},
+    {"unless", KEY_OBJECT, rule_conditions, 0},
+    {"as", KEY_STRING, NULL, ~(unsigned)FORM_DO},
+    {"by", NAMES | KEY_NULL | KEY_REQUIRED, rule_user, FORM_PLAY},
+    {"for", NAMES | KEY_NULL | KEY_REQUIRED, rule_user, FORM_DEFER},
+    {"to", NAMES | KEY_NULL | KEY_REQUIRED, rule_user, WAITS},
+    {"with", KEY_OBJECT, rule_with, FORM_PLAY},
+    {"with", FIXED_OBJECT, NULL, FORM_DO},
+    {"for-each", KEY_OBJECT, NULL, FORM_DO},
+    {"of", KEY_STRING, NULL, FORM_PLAY | WAITS},
+    {"optional", KEY_BOOLEAN, NULL, FORM_PLAY | FORM_EXPECT},
+    {"hold", KEY_STRING, rule_method, FORM_PLAY},
+    {"clause", NAMES, rule_clause, ASSERTS},
+    {"level", KEY_STRING, rule_note, ASSERTS},
+    {"where", KEY_OBJECT, rule_fields, WAITS},
+    {"has", KEY_OBJECT, rule_fields, FORM_EXPECT},
+    {"checks", FIXED_LIST, rule_check, FORM_EXPECT},
+    {"like", NAMES, rule_checks, FORM_EXPECT},
+    {"warning", KEY_INTEGER | KEY_ARRAY, rule_warning, FORM_EXPECT},
+    {"no-warning", KEY_INTEGER | KEY_ARRAY, rule_warning, FORM_EXPECT},
+    {"since", KEY_STRING, NULL, WAITS},
+    {"after", KEY_STRING, rule_timer, FORM_EXPECT},
+    {"before", KEY_STRING, rule_timer, FORM_EXPECT},
+    {"during", KEY_STRING, rule_timer, FORM_ABSENT},
+    {"part", KEY_NUMBER, NULL, FORM_ABSENT},
+    {"count", KEY_ARRAY, rule_count, FORM_EXPECT},
+    {"repeated", KEY_BOOLEAN, NULL, FORM_EXPECT},
+    {0},
+};
+
+const struct rule CHECK_RULES[] = {
+    {"clause", NAMES, rule_clause, 0}, {"has", KEY_OBJECT, rule_fields, 0},
+    {"when", NAMES, rule_fact, 0},     {"level", KEY_STRING, rule_note, 0},
+    {"like", NAMES, rule_checks, 0},   {0},
+};
+
+const struct rule CASE_RULES[] = {
+    {"id", FIXED_STRING | KEY_REQUIRED, rule_id, 0},
+    {"title", FIXED_STRING | KEY_REQUIRED, NULL, FORM_CASE},
+    {"title", FIXED_STRING, NULL, FORM_ROW},
+    {"attach", NAMES | KEY_LITERAL, rule_attachment, 0},
+    {"needs", NAMES | KEY_LITERAL, rule_fact, 0},
+    {"group", FIXED_STRING, rule_group, 0},
+    {"groups", NAMES | KEY_LITERAL, rule_group, 0},
+    {"users", NAMES | KEY_LITERAL, rule_user, 0},
+    {"affiliated", NAMES | KEY_LITERAL, rule_user, 0},
+    {"exclusive", KEY_BOOLEAN | KEY_LITERAL, NULL, 0},
+    {"vars", FIXED_OBJECT, NULL, 0},
+    {"given", FIXED_LIST, rule_step, 0},
+    {"steps", FIXED_LIST, rule_step, 0},
+    {"covers", NAMES, rule_clause, 0},
+    {"each", FIXED_LIST, rule_row, FORM_CASE},
+    {0},
+};
+
+const struct rule *step_form(const json_t *step)
+{
+    for (size_t i = 0; i < STEP_FORMS; i++)
+        if (json_object_get(step, STEP_RULES[i].key))
+            return &STEP_RULES[i];
+    return NULL;
+}
+
+static void rule_step(const struct review *review, struct origin origin, const json_t *step)
+{
+    const struct rule *form = step_form(step);
+
+    if (form)
+        rules_apply(review, origin, step, STEP_RULES, form->kinds);
+    else
+        fault(review->faults, origin,
+              "a step needs one of play, release, resend, defer, expect, absent, state and do");
+}
+
+static void rule_check(const struct review *review, struct origin origin, const json_t *check)
+{
+    const bool clause = json_object_get(check, "clause"), has = json_object_get(check, "has");
+
+    rules_apply(review, origin, check, CHECK_RULES, 0);
+    if (json_object_get(check, "like") ? clause || has : !clause || !has)
+        fault(review->faults, origin, "a check has either \"clause\" and \"has\", or \"like\"");
+}
+
+static void rule_row(const struct review *review, struct origin origin, const json_t *row)
+{
+    rules_apply(review, origin, row, CASE_RULES, FORM_ROW);
+}
+
+/* An id also names a folder of the results. */
+static void rule_id(const struct review *review, struct origin origin, const json_t *value)
+{
+    for (const char *at = json_string_value(value);; at++) {
+        const size_t size = strspn(at, "abcdefghijklmnopqrstuvwxyz0123456789-");
+
+        if (!size || at[0] == '-' || (at[size] && at[size] != '.')) {
+            fault(review->faults, origin, "an id is lower-case words with dots between them");
+            return;
+        }
+        at += size;
+        if (!*at)
+            return;
+    }
+}
+
+/* Content is merged before it is expanded, so the objects that merge must be there to see. */
+static void rule_content(const struct review *review, struct origin origin, const json_t *with)
+{
+    static const char *const SECTIONS[] = {"headers", "info", "sdp", "parts", "keys", NULL};
+
+    rule_with(review, origin, with);
+    for (const char *const *key = SECTIONS; *key; key++)
+        if (review_postpones(review, json_string_value(json_object_get(with, *key))))
+            fault(review->faults, origin_key(origin, *key),
+                  "in a move, no variable can stand for all of \"%s\"", *key);
+}
+
+static void rule_variant(const struct review *review, struct origin origin, const json_t *variant)
+{
+    static const struct rule VARIANT[] = {
+        {"when", NAMES | KEY_LITERAL | KEY_REQUIRED, rule_fact, 0},
+        {"with", FIXED_OBJECT | KEY_REQUIRED, rule_content, 0},
+        {0},
+    };
+
+    rules_apply(review, origin, variant, VARIANT, 0);
+}
+
+static void define_move(const struct review *review, struct origin origin, const json_t *move)
+{
+    static const struct rule MOVE[] = {
+        {"like", FIXED_STRING, rule_move, 0},
+        {"scenario", FIXED_STRING, rule_scenario, 0},
+        {"with", FIXED_OBJECT, rule_content, 0},
+        {"variants", FIXED_LIST, rule_variant, 0},
+        {0},
+    };
+
+    rules_apply(review, origin, move, MOVE, 0);
+}
+
+static void define_routine(const struct review *review, struct origin origin, const json_t *routine)
+{
+    static const struct rule ROUTINE[] = {
+        {"vars", FIXED_OBJECT, NULL, 0},
+        {"steps", FIXED_LIST | KEY_REQUIRED, rule_step, 0},
+        {0},
+    };
+
+    rules_apply(review, origin, routine, ROUTINE, 0);
+}
+
+static void rule_level(const struct review *review, struct origin origin, const json_t *value)
+{
+    const char *level = json_string_value(value);
+
+    if (!str_is(level, "shall") && !str_is(level, "should") && !str_is(level, "may"))
+        fault(review->faults, origin, "\"level\" must be shall, should or may");
+}
+
+static void rule_basis(const struct review *review, struct origin origin, const json_t *value)
+{
+    static const char *const BASES[] = {"text", "digest",     "implementation",
+                                        "rfc",  "unverified", NULL};
+
+    for (const char *const *basis = BASES; *basis; basis++)
+        if (str_is(*basis, json_string_value(value)))
+            return;
+    fault(review->faults, origin,
+          "\"basis\" must be text, digest, implementation, rfc or unverified");
+}
+
+static void rule_release(const struct review *review, struct origin origin, const json_t *value)
+{
+    if (json_integer_value(value) != 13 && json_integer_value(value) != 16)
+        fault(review->faults, origin, "a release is 13 or 16");
+}
+
+static void define_requirement(const struct review *review, struct origin origin,
+                               const json_t *requirement)
+{
+    static const struct rule REQUIREMENT[] = {
+        {"text", FIXED_STRING | KEY_REQUIRED, NULL, 0},
+        {"level", FIXED_STRING, rule_level, 0},
+        {"basis", FIXED_STRING, rule_basis, 0},
+        {"releases", FIXED_LIST, rule_release, 0},
+        {"unobservable", FIXED_STRING, NULL, 0},
+        {"supporting", KEY_BOOLEAN | KEY_LITERAL, NULL, 0},
+        {0},
+    };
+
+    rules_apply(review, origin, requirement, REQUIREMENT, 0);
+}
+
+static void check_section(const struct review *review, const struct json_file *file,
+                          const char *section, unsigned flags, rule_fn *check)
+{
+    json_t *object = json_object_get(file->root, section);
+    const char *name;
+    json_t *value;
+
+    json_object_foreach (object, name, value)
+        rule_apply(review, (struct origin){file, object, name}, value,
+                   &(struct rule){name, flags, check, 0});
+}
+
+/* Finds the loops in "like" and "do" that no variable hides, whether or not a case enters them. */
+static bool leads_to(const struct map *names, const char *key, const json_t *value,
+                     const char *goal, struct map *seen)
+{
+    const json_t *steps = json_object_get(value, "steps");
+
+    ITEMS_FOREACH (item, steps ? steps : value) {
+        ITEMS_FOREACH (link, json_object_get(item, key)) {
+            const char *name = json_string_value(link);
+            struct origin *next = map_get(names, name);
+
+            if (str_is(name, goal) || (next && !map_put(seen, name, next) &&
+                                       leads_to(names, key, origin_value(*next), goal, seen)))
+                return true;
+        }
+    }
+    return false;
+}
+
+static void check_loops(struct faults *faults, const struct map *names, const char *key)
+{
+    MAP_FOREACH (entry, names) {
+        const struct origin *origin = entry->value;
+        struct map seen = {0};
+
+        if (leads_to(names, key, origin_value(*origin), entry->key, &seen))
+            fault(faults, *origin, "\"%s\" leads back to itself", entry->key);
+        map_free(&seen, NULL);
+    }
+}
+
+void form_check(const struct library *library, struct faults *faults)
+{
+    const struct review review = {library, faults, .as_written = true};
+
+    VEC_FOREACH (const struct json_file, file, &library->files) {
+        check_section(&review, file, "moves", FIXED_OBJECT, define_move);
+        check_section(&review, file, "checks", FIXED_LIST, rule_check);
+        check_section(&review, file, "routines", FIXED_OBJECT, define_routine);
+        check_section(&review, file, "requirements", FIXED_OBJECT, define_requirement);
+        check_section(&review, file, "warnings", KEY_STRINGS | KEY_LITERAL, NULL);
+    }
+    VEC_FOREACH (const struct origin, origin, &library->cases)
+        rules_apply(&review, *origin, origin_value(*origin), CASE_RULES, FORM_CASE);
+    check_loops(faults, &library->moves, "like");
+    check_loops(faults, &library->checks, "like");
+    check_loops(faults, &library->routines, "do");
+}

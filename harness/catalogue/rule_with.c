@@ -1,0 +1,126 @@
+/* The rules for a move's content. */
+#include "common/mem.h"
+#include "common/spelling.h"
+#include "harness/catalogue/rule.h"
+
+#define SCALAR (KEY_STRING | KEY_INTEGER | KEY_BOOLEAN | KEY_NULL)
+#define TEXTS (KEY_STRING | KEY_STRINGS | KEY_NULL)
+
+/* TS 24.379 F.1: the children of mcptt-Params, then those of its anyExt. */
+static const char *const INFO_ELEMENTS[] = {
+    "mcptt-access-token",
+    "session-type",
+    "mcptt-request-uri",
+    "mcptt-calling-user-id",
+    "mcptt-called-party-id",
+    "mcptt-calling-group-id",
+    "required",
+    "emergency-ind",
+    "alert-ind",
+    "imminentperil-ind",
+    "broadcast-ind",
+    "mc-org",
+    "floor-state",
+    "associated-group-id",
+    "originated-by",
+    "MKFC-GKTPs",
+    "mcptt-client-id",
+    "alert-ind-rcvd",
+    "ambient-listening-type",
+    "release-reason",
+    "request-type",
+    "response-type",
+    "urgency-ind",
+    "time-of-request",
+    "selected-group-change-outcome",
+    "affiliation-required",
+    "remotely-initiated-call-outcome",
+    "notify-remote-user",
+    "functional-alias-URI",
+    "user-requested-priority",
+    "emergency-alert-area-ind",
+    "group-geo-area-ind",
+    "non-acknowledged-user",
+    "call-to-functional-alias-ind",
+    "called-functional-alias-URI",
+    "emergency-ind-rcvd",
+    "multiple-devices-ind",
+};
+
+static void check_values(const struct review *review, struct origin origin, const json_t *object,
+                         unsigned flags)
+{
+    const char *key;
+    json_t *value;
+
+    json_object_foreach ((json_t *)object, key, value)
+        rule_apply(review, origin_key(origin, key), value,
+                   &(struct rule){.key = key, .flags = flags});
+}
+
+static void check_element(const struct review *review, struct origin origin, const char *name)
+{
+    struct spelling spelling = {.typed = name};
+
+    for (size_t i = 0; i < ARRAY_LEN(INFO_ELEMENTS); i++)
+        if (str_is(INFO_ELEMENTS[i], name))
+            return;
+    for (size_t i = 0; i < ARRAY_LEN(INFO_ELEMENTS); i++)
+        spelling_consider(&spelling, INFO_ELEMENTS[i]);
+    fault_unknown(review->faults, origin, "mcptt-info element", name, spelling.best);
+}
+
+static void rule_info(const struct review *review, struct origin origin, const json_t *info)
+{
+    const char *name;
+    json_t *value;
+
+    json_object_foreach ((json_t *)info, name, value)
+        if (!review_postpones(review, name))
+            check_element(review, origin_key(origin, name), name);
+    check_values(review, origin, info, SCALAR);
+}
+
+static void rule_headers(const struct review *review, struct origin origin, const json_t *value)
+{
+    check_values(review, origin, value, TEXTS | KEY_INTEGER);
+}
+
+static void rule_parts(const struct review *review, struct origin origin, const json_t *value)
+{
+    check_values(review, origin, value, TEXTS);
+}
+
+static void rule_keys(const struct review *review, struct origin origin, const json_t *value)
+{
+    check_values(review, origin, value, KEY_STRING | KEY_INTEGER | KEY_NULL);
+}
+
+static void rule_sdp(const struct review *review, struct origin origin, const json_t *value)
+{
+    static const struct rule SDP[] = {
+        {"codec", KEY_STRING | KEY_NULL, NULL, 0},
+        {"floor", KEY_STRING | KEY_NULL, NULL, 0},
+        {0},
+    };
+
+    rules_apply(review, origin, value, SDP, 0);
+}
+
+void rule_with(const struct review *review, struct origin origin, const json_t *value)
+{
+    static const struct rule WITH[] = {
+        {"uri", KEY_STRING | KEY_NULL, NULL, 0},
+        {"from", KEY_STRING | KEY_NULL, NULL, 0},
+        {"dialog", KEY_STRING | KEY_NULL, NULL, 0},
+        {"contact", KEY_STRING | KEY_NULL, NULL, 0},
+        {"headers", KEY_OBJECT | KEY_NULL, rule_headers, 0},
+        {"info", KEY_OBJECT | KEY_NULL, rule_info, 0},
+        {"sdp", KEY_OBJECT | KEY_NULL, rule_sdp, 0},
+        {"parts", KEY_OBJECT | KEY_NULL, rule_parts, 0},
+        {"keys", KEY_OBJECT | KEY_NULL, rule_keys, 0},
+        {0},
+    };
+
+    rules_apply(review, origin, value, WITH, 0);
+}
