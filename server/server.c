@@ -5,19 +5,15 @@
 #include "server/core/clock.h"
 #include "server/core/log.h"
 #include "server/core/loop.h"
+#include "server/core/process.h"
 #include "server/core/timer.h"
 #include "server/introspect/socket.h"
 #include "server/introspect/views.h"
 #include "server/sip/transport.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/epoll.h>
-#include <sys/resource.h>
-#include <sys/signalfd.h>
-#include <unistd.h>
 
 enum {
     IDLE_STEP_MS = 1000,
@@ -32,9 +28,7 @@ struct server {
     struct sip_stack *stack;
     struct controlling *controlling;
     struct introspect *introspect;
-    struct watch signals;
     uint64_t started_us;
-    bool stopping;
 };
 
 /* The Request-URI names the function (TS 24.379 6.3.1.1); an unallocated one gets 404 (6.3.7.1). */
@@ -129,49 +123,12 @@ static const struct rpc_method methods[] = {
     {"reload", call_reload},
 };
 
-static void on_signal(void *owner, uint32_t events)
-{
-    struct server *server = owner;
-    struct signalfd_siginfo info;
-
-    (void)events;
-    if (read(server->signals.fd, &info, sizeof(info)) > 0)
-        server->stopping = true;
-}
-
-static bool watch_signals(struct server *server)
-{
-    sigset_t signals;
-
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGTERM);
-    sigaddset(&signals, SIGINT);
-    sigprocmask(SIG_BLOCK, &signals, NULL);
-    signal(SIGPIPE, SIG_IGN);
-    server->signals = (struct watch){.fd = signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC),
-                                     .ready = on_signal,
-                                     .owner = server};
-    return server->signals.fd >= 0 && loop_watch(&server->signals, EPOLLIN);
-}
-
-/* Every leg has media sockets, and the usual soft limit is 1024. */
-static void raise_file_limit(void)
-{
-    struct rlimit limit;
-
-    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-        limit.rlim_cur = limit.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &limit);
-    }
-}
-
 static bool start(struct server *server, struct text *errors)
 {
     const struct settings *settings = server->settings;
     const struct rpc_service service = {methods, ARRAY_LEN(methods), server};
 
-    raise_file_limit();
-    if (!loop_open() || !watch_signals(server)) {
+    if (!loop_open() || !process_open()) {
         text_addf(errors, "cannot start the event loop: %s\n", strerror(errno));
         return false;
     }
@@ -196,7 +153,7 @@ static void serve(struct server *server)
         printf("listening on %s\n", listener);
     puts("ready");
     fflush(stdout);
-    while (!server->stopping)
+    while (!process_must_stop())
         transport_step(server->wire, IDLE_STEP_MS);
 
     uint64_t deadline = clock_now_us() + FAREWELL_US;
@@ -208,9 +165,9 @@ static void serve(struct server *server)
 
 bool server_run(const struct settings *settings, struct text *errors)
 {
-    struct server server = {.settings = settings, .signals.fd = -1, .started_us = clock_now_us()};
+    struct server server = {.settings = settings, .started_us = clock_now_us()};
 
-    log_open(STDERR_FILENO);
+    log_open(fileno(stderr));
 
     bool started = start(&server, errors);
 
@@ -221,8 +178,7 @@ bool server_run(const struct settings *settings, struct text *errors)
     introspect_close(server.introspect);
     transport_close(server.wire);
     store_free(server.documents);
-    if (server.signals.fd >= 0)
-        close(server.signals.fd);
+    process_close();
     loop_close();
     log_close();
     events_reset();

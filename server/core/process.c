@@ -1,0 +1,60 @@
+#include "server/core/process.h"
+
+#include "server/core/loop.h"
+
+#include <signal.h>
+#include <sys/epoll.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+static struct watch signal_watch = {.fd = -1};
+static bool must_stop;
+
+static void on_signal(void *owner, uint32_t events)
+{
+    struct signalfd_siginfo info;
+
+    (void)owner;
+    (void)events;
+    if (read(signal_watch.fd, &info, sizeof(info)) > 0)
+        must_stop = true;
+}
+
+/* Every leg has media sockets, and the usual soft limit is 1024. */
+static void raise_file_limit(void)
+{
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+bool process_open(void)
+{
+    sigset_t signals;
+
+    raise_file_limit();
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    sigprocmask(SIG_BLOCK, &signals, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    signal_watch = (struct watch){.fd = signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC),
+                                  .ready = on_signal};
+    return signal_watch.fd >= 0 && loop_watch(&signal_watch, EPOLLIN);
+}
+
+void process_close(void)
+{
+    if (signal_watch.fd >= 0)
+        close(signal_watch.fd);
+    signal_watch.fd = -1;
+}
+
+bool process_must_stop(void)
+{
+    return must_stop;
+}

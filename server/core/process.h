@@ -1,0 +1,13 @@
+/* The signals and limits of a long-running process. */
+#ifndef SERVER_CORE_PROCESS_H
+#define SERVER_CORE_PROCESS_H
+
+#include <stdbool.h>
+
+/* After loop_open. False, with errno set, on failure. */
+bool process_open(void);
+void process_close(void);
+/* Whether the loop has seen SIGTERM or SIGINT. */
+bool process_must_stop(void);
+
+#endif
