@@ -1,0 +1,20 @@
+/* State steps, and whether the server came to rest, from the events of its socket. */
+#ifndef HARNESS_JUDGE_EVENTS_H
+#define HARNESS_JUDGE_EVENTS_H
+
+#include "harness/judge/timeline.h"
+
+struct transitions {
+    bool held;
+    int last; /* the last event that was taken or, for null, the first one too many */
+};
+
+/* What became of one subject of a state step. Unless seen is NULL, it gets the states in words. */
+struct transitions events_follow(const struct match *match, int step, const char *subject,
+                                 struct text *seen);
+
+/* Adds, borrowed, the latest event of each session, leg and timer that is still alive. */
+void events_alive(const struct trace *trace, struct vec *alive);
+void events_describe(struct text *out, const json_t *event);
+
+#endif

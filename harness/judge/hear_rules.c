@@ -1,0 +1,212 @@
+/* The findings that no step asks for, because they hold in every case. */
+#include <string.h>
+
+#include "harness/judge/events.h"
+#include "harness/judge/hearing.h"
+#include "harness/judge/kind.h"
+#include "harness/judge/take.h"
+
+enum {
+    MAX_UNEXPECTED = 20
+};
+
+static const struct citation NOTHING_ELSE = {
+    .id = "general/nothing-else",
+    .text = "The server sends only well-formed messages that the procedure calls for.",
+    .basis = "text",
+    .mandatory = true,
+};
+
+static const struct citation ONE_FINAL = {
+    .id = "RFC3261/17.2",
+    .text = "A request gets one final response.",
+    .basis = "rfc",
+    .mandatory = true,
+};
+
+static const struct citation ACKNOWLEDGED = {
+    .id = "RFC3261/13.2.2.4",
+    .text = "Every 2xx to an INVITE is acknowledged.",
+    .basis = "rfc",
+    .mandatory = true,
+};
+
+static const struct citation AT_REST = {
+    .id = "general/at-rest",
+    .text = "Once every party has left, no session, leg or timer remains.",
+    .basis = "implementation",
+    .mandatory = true,
+};
+
+static const struct citation CLEANED_UP = {
+    .id = "general/clean-up",
+    .text = "The dialogs of a case can be ended after it.",
+    .basis = "rfc",
+};
+
+/* RFC 5626 3.5.1 */
+static bool is_keep_alive(const struct message *message)
+{
+    return strspn(message->bytes, "\r\n") == message->size;
+}
+
+/* Whether it is for a step that was not reached, or one that has already reported it missing. */
+static bool has_lost_its_step(const struct hearing *hearing, int index)
+{
+    const struct match *match = hearing->match;
+    const struct entry *entry = entry_at(match, index);
+
+    for (int step = 0; step < step_count(match); step++) {
+        const struct step *plan = step_at(match, step);
+
+        if (plan->kind != STEP_EXPECT || plan->phase == PHASE_CLEAN_UP || match->runs[step].skipped)
+            continue;
+        VEC_FOREACH (const struct part, part, &plan->parts) {
+            const struct slot *slot = &match->runs[step].slots[part_at];
+
+            if (hearing_missed(hearing, step)
+                    ? str_is(part->party, entry->party) && kind_fits(plan->what, entry->message)
+                    : slot->entry == NO_ENTRY && !step_is_open_ended(plan) &&
+                          index > match->runs[step].end &&
+                          take_fits(match, step, part, slot, index))
+                return true;
+        }
+    }
+    return false;
+}
+
+/* Why the message should not have come, as words to follow its description; or NULL. */
+static const char *objection(const struct hearing *hearing, int index)
+{
+    const struct match *match = hearing->match;
+    const struct entry *entry = entry_at(match, index);
+    const struct message *message = entry->message;
+
+    if (entry->kind != ENTRY_RECEIVED || entry->repeat || match->takers[index] != NO_STEP ||
+        hearing->blamed[index])
+        return NULL;
+    if (message->defect)
+        return is_keep_alive(message) ? NULL : "";
+    if (!message->status && str_is(message->method, "OPTIONS"))
+        return NULL;
+    if (!entry->party)
+        return ", for none of the parties";
+    if (message->status)
+        return timeline_request(match, index) == NO_ENTRY ? ", which answers no request" : NULL;
+    if (timeline_tolerates(match, index) || has_lost_its_step(hearing, index))
+        return NULL;
+    return ", which no step expects";
+}
+
+static void hear_closed_world(struct hearing *hearing)
+{
+    int count = 0;
+
+    for (int i = 0; i < close_limit(hearing->match) && count < MAX_UNEXPECTED; i++) {
+        const char *why = objection(hearing, i);
+        const struct entry *entry = entry_at(hearing->match, i);
+
+        if (!why)
+            continue;
+        count++;
+        text_add(&hearing->expected, "no other message");
+        hearing_describe(hearing, &hearing->arrived, i);
+        text_add(&hearing->arrived, why);
+        if (!entry->party && *entry->message->uri)
+            text_addf(&hearing->arrived, " (%s)", entry->message->uri);
+        hearing_record(hearing, &NOTHING_ELSE, NO_STEP, i, false);
+    }
+    if (!count) {
+        text_add(&hearing->expected, "no other message");
+        text_add(&hearing->arrived, "none came");
+        hearing_record(hearing, &NOTHING_ELSE, NO_STEP, NO_ENTRY, true);
+    }
+}
+
+static bool is_response(const struct entry *entry, const struct message *request)
+{
+    return entry->kind == ENTRY_RECEIVED && !entry->message->defect &&
+           message_answers(entry->message, request);
+}
+
+static void hear_finals(struct hearing *hearing, int request)
+{
+    const struct match *match = hearing->match;
+    const struct message *first = NULL;
+
+    for (int i = request; i < close_limit(match); i++) {
+        const struct message *message = entry_at(match, i)->message;
+
+        if (!is_response(entry_at(match, i), entry_at(match, request)->message) ||
+            message->status < 200)
+            continue;
+        if (!first)
+            first = message;
+        if (message->status != first->status || !str_is(message->to_tag, first->to_tag)) {
+            text_add(&hearing->expected, "one final response to the ");
+            hearing_describe(hearing, &hearing->expected, request);
+            text_addf(&hearing->arrived, "%d, then %d%s", first->status, message->status,
+                      message->status == first->status ? " with another To tag" : "");
+            hearing_record(hearing, &ONE_FINAL, NO_STEP, i, false);
+            return;
+        }
+    }
+}
+
+static void hear_ack(struct hearing *hearing, int response)
+{
+    const struct match *match = hearing->match;
+    const struct message *answer = entry_at(match, response)->message;
+    bool found = false;
+
+    for (int i = response; !found && i < match->known; i++) {
+        const struct message *ack = entry_at(match, i)->message;
+
+        found = entry_at(match, i)->kind == ENTRY_RECEIVED && !ack->defect && !ack->status &&
+                str_is(ack->method, "ACK") && ack->cseq == answer->cseq &&
+                str_is(ack->call_id, answer->call_id) && str_is_nocase(ack->to_tag, answer->to_tag);
+    }
+    text_add(&hearing->expected, "an ACK for the ");
+    hearing_describe(hearing, &hearing->expected, response);
+    text_add(&hearing->arrived, found ? "ACK" : "it did not come");
+    hearing_record(hearing, &ACKNOWLEDGED, NO_STEP, response, found);
+}
+
+static void hear_rest(struct hearing *hearing)
+{
+    struct vec alive = {0};
+
+    events_alive(hearing->match->trace, &alive);
+    text_add(&hearing->expected, "no session, leg or timer after clean-up");
+    text_add(&hearing->arrived, alive.count ? "" : "none is left");
+    VEC_FOREACH (const json_t, event, &alive) {
+        text_add(&hearing->arrived, event_at ? "; " : "");
+        events_describe(&hearing->arrived, event);
+    }
+    hearing_record(hearing, &AT_REST, NO_STEP, NO_ENTRY, alive.count == 0);
+    vec_free(&alive, NULL);
+}
+
+void hear_rules(struct hearing *hearing)
+{
+    const struct match *match = hearing->match;
+
+    hear_closed_world(hearing);
+    for (int i = 0; i < match->known; i++) {
+        const struct entry *entry = entry_at(match, i);
+
+        if (entry->kind == ENTRY_TROUBLE && entry->trouble == TROUBLE_LEFT_OVER) {
+            text_add(&hearing->expected, "clean-up ends every dialog");
+            text_add(&hearing->arrived, entry->text ? entry->text : "one is left");
+            hearing_record(hearing, &CLEANED_UP, NO_STEP, i, false);
+        }
+        if (entry->kind != ENTRY_SENT || entry->repeat || i > close_limit(match))
+            continue;
+        if (!entry->message->status)
+            hear_finals(hearing, i);
+        else if (entry->message->status / 100 == 2 && str_is(entry->message->method, "INVITE"))
+            hear_ack(hearing, i);
+    }
+    if (match->plan->has_socket && match->close != NO_ENTRY)
+        hear_rest(hearing);
+}

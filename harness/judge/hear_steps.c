@@ -1,0 +1,361 @@
+/* The findings of expect, absent and state steps. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "harness/judge/events.h"
+#include "harness/judge/hearing.h"
+#include "harness/judge/kind.h"
+#include "harness/judge/take.h"
+#include "harness/wire/warning.h"
+
+enum {
+    MAX_LISTED = 4
+};
+
+static const struct citation WARNING_FORM = {
+    .id = "4.4/form",
+    .text = "An MCPTT warning has the SIP warn-code 399, and the phrase that belongs to its code.",
+    .basis = "digest",
+};
+
+static void want_message(struct hearing *hearing, const struct step *step, const char *party)
+{
+    text_add(&hearing->expected, step->kind == STEP_ABSENT ? "no " : "");
+    text_add(&hearing->expected, step->repeated ? "a retransmission of " : "");
+    kind_describe(&hearing->expected, step->what);
+    text_addf(&hearing->expected, " to %s", party);
+}
+
+static void want_where(struct hearing *hearing, int step, const struct part *part)
+{
+    json_t *where = take_expand(hearing->match, step, part->where, part->party);
+    const char *joint = " where", *field;
+    json_t *value;
+
+    want_message(hearing, step_at(hearing->match, step), part->party);
+    json_object_foreach (where, field, value) {
+        text_addf(&hearing->expected, "%s %s is ", joint, field);
+        value_describe(&hearing->expected, value);
+        joint = " and";
+    }
+    json_decref(where);
+}
+
+static void hear_check(struct hearing *hearing, int step, const struct part *part,
+                       const struct check *check, int entry)
+{
+    json_t *value = take_expand(hearing->match, step + 1, check->value, part->party);
+    struct vec values = {0};
+
+    want_message(hearing, step_at(hearing->match, step), part->party);
+    text_addf(&hearing->expected, ": %s is ", check->field);
+    value_describe(&hearing->expected, value);
+    if (entry == NO_ENTRY) {
+        text_add(&hearing->arrived, "no such message to check");
+        hearing_pass_over(hearing, &check->citation, step);
+    } else {
+        timeline_field(hearing->match, entry, check->field, &values);
+        text_addf(&hearing->arrived, "%s is %s", check->field, values.count ? "" : "absent");
+        VEC_FOREACH (const char, text, &values)
+            text_addf(&hearing->arrived, "%s%s", text_at ? ", " : "", *text ? text : "empty");
+        hearing_record(hearing, &check->citation, step, entry, value_holds(value, &values));
+    }
+    vec_free(&values, free);
+    json_decref(value);
+}
+
+/* A phrase may end in a <placeholder>. */
+static bool is_accepted(const json_t *phrases, const char *phrase)
+{
+    for (size_t i = 0; i < json_array_size(phrases); i++) {
+        const char *accepted = json_string_value(json_array_get(phrases, i));
+
+        if (accepted && strchr(accepted, '<')
+                ? strncasecmp(accepted, phrase, strcspn(accepted, "<")) == 0
+                : str_is_nocase(accepted, phrase))
+            return true;
+    }
+    return json_array_size(phrases) == 0;
+}
+
+static void hear_warning_forms(struct hearing *hearing, int step, int entry)
+{
+    struct vec warnings = {0};
+
+    warnings_read(entry_at(hearing->match, entry)->message, &warnings);
+    VEC_FOREACH (const struct warning, warning, &warnings) {
+        const json_t *phrases = json_object_get(hearing->match->plan->phrases, warning->code);
+        const char *usual = json_string_value(json_array_get(phrases, 0));
+
+        text_addf(&hearing->expected, "Warning: 399 \"%s %s\"", warning->code,
+                  usual ? usual : "...");
+        text_addf(&hearing->arrived, "Warning: %s \"%s %s\"", warning->sip_code, warning->code,
+                  warning->phrase);
+        hearing_record(hearing, &WARNING_FORM, step, entry,
+                       str_is(warning->sip_code, "399") && is_accepted(phrases, warning->phrase));
+    }
+    vec_free(&warnings, free);
+}
+
+static int64_t elapsed_us(const struct match *match, int cause, int entry)
+{
+    return entry_at(match, entry)->time_us - entry_at(match, cause)->time_us;
+}
+
+static void want_time(struct hearing *hearing, int step, const char *party, const char *relation,
+                      int64_t timer_ms, int cause)
+{
+    const struct step *plan = step_at(hearing->match, step);
+
+    want_message(hearing, plan, party);
+    text_addf(&hearing->expected, " %s %s (%" PRId64 " ms), counted from the ", relation,
+              plan->timer ? plan->timer : "the timer", timer_ms);
+    if (entry_at(hearing->match, cause)->message)
+        hearing_describe(hearing, &hearing->expected, cause);
+    else
+        text_add(&hearing->expected, "start of the step");
+}
+
+static void hear_time(struct hearing *hearing, int step, const char *party, const struct slot *slot)
+{
+    const struct match *match = hearing->match;
+    const struct step *plan = step_at(match, step);
+    int cause = slot->cause == NO_ENTRY ? match->runs[step].begin : slot->cause;
+    int64_t elapsed = elapsed_us(match, cause, slot->entry);
+
+    if (slot->cause != NO_ENTRY && (plan->since || slot->entry < cause)) {
+        want_message(hearing, plan, party);
+        text_add(&hearing->expected, " only after the ");
+        hearing_describe(hearing, &hearing->expected, cause);
+        text_addf(&hearing->arrived,
+                  slot->entry < cause ? "too early: %.1f ms before it" : "%.1f ms after it",
+                  (double)llabs(elapsed) / 1000);
+        hearing_record(hearing, &plan->citation, step, slot->entry, slot->entry > cause);
+    }
+    if (plan->after_ms) {
+        bool early = elapsed < hearing_earliest_us(hearing, plan->after_ms);
+        bool late = elapsed > (plan->after_ms + match->plan->timing.late_ms) * 1000;
+
+        want_time(hearing, step, party, "on expiry of", plan->after_ms, cause);
+        text_addf(&hearing->arrived, "%s%safter %" PRId64 " ms", early ? "too early: " : "",
+                  late ? "too late: " : "", elapsed / 1000);
+        hearing_record(hearing, &plan->citation, step, slot->entry, !early && !late);
+    }
+    if (plan->before_ms) {
+        bool late = elapsed >= hearing_earliest_us(hearing, plan->before_ms);
+
+        want_time(hearing, step, party, "before expiry of", plan->before_ms, cause);
+        text_addf(&hearing->arrived, "%safter %" PRId64 " ms", late ? "too late: " : "",
+                  elapsed / 1000);
+        hearing_record(hearing, &plan->citation, step, slot->entry, !late);
+    }
+}
+
+/* What may explain a missing message: the party's other messages, and anybody's refusal. */
+static void tell_what_came(struct hearing *hearing, int step, const struct part *part,
+                           const struct slot *slot)
+{
+    const struct match *match = hearing->match;
+    struct text *out = &hearing->arrived;
+    int listed = 0;
+
+    text_add(out, "it did not come");
+    for (int i = 0; i < close_limit(match) && listed < MAX_LISTED; i++) {
+        const struct entry *entry = entry_at(match, i);
+        bool fits = take_fits(match, step, part, slot, i);
+
+        if (entry->kind != ENTRY_RECEIVED ||
+            (match->takers[i] != NO_STEP && match->takers[i] < step))
+            continue;
+        if (!fits &&
+            (i < slot->cause || entry->repeat || entry->message->status == 100 ||
+             (entry->party && !str_is(entry->party, part->party) && entry->message->status < 300)))
+            continue;
+        text_add(out, listed++ ? ", " : "; instead: ");
+        hearing_describe(hearing, out, i);
+        if (fits)
+            text_add(out, i < slot->cause ? " (too early)" : " (too late)");
+    }
+}
+
+static void hear_arrival(struct hearing *hearing, int step, const struct part *part,
+                         const struct slot *slot)
+{
+    const struct step *plan = step_at(hearing->match, step);
+    const struct message *message = entry_at(hearing->match, slot->entry)->message;
+    bool diverged = message->status && !kind_has_class(plan->what, message->status);
+
+    want_where(hearing, step, part);
+    kind_describe_message(&hearing->arrived, message);
+    hearing_record(hearing, &plan->citation, step, slot->entry, kind_fits(plan->what, message));
+    if (!diverged)
+        hear_time(hearing, step, part->party, slot);
+    VEC_FOREACH (const struct check, check, &part->checks)
+        hear_check(hearing, step, part, check, diverged ? NO_ENTRY : slot->entry);
+    if (!diverged && plan->phase == PHASE_TEST)
+        hear_warning_forms(hearing, step, slot->entry);
+}
+
+static void hear_count(struct hearing *hearing, int step)
+{
+    const struct step *plan = step_at(hearing->match, step);
+    int surplus = NO_ENTRY;
+    size_t count = 0;
+
+    kind_describe(&hearing->expected, plan->what);
+    text_addf(&hearing->expected, " to between %zu and %zu of", plan->least, plan->most);
+    VEC_FOREACH (const struct part, part, &plan->parts) {
+        int entry = hearing->match->runs[step].slots[part_at].entry;
+
+        text_addf(&hearing->expected, "%s %s", part_at ? "," : "", part->party);
+        if (entry == NO_ENTRY)
+            continue;
+        text_addf(&hearing->arrived, "%s%s", count++ ? ", " : "it came to ", part->party);
+        if (entry > surplus)
+            surplus = entry;
+    }
+    text_add(&hearing->arrived, count ? "" : "it came to none");
+    hearing_record(hearing, &plan->citation, step, count > plan->most ? surplus : NO_ENTRY,
+                   count <= plan->most && (count >= plan->least || plan->optional));
+}
+
+static void hear_expect(struct hearing *hearing, int step)
+{
+    const struct step *plan = step_at(hearing->match, step);
+
+    if (plan->least < plan->parts.count || plan->most < plan->parts.count)
+        hear_count(hearing, step);
+    VEC_FOREACH (const struct part, part, &plan->parts) {
+        const struct slot *slot = &hearing->match->runs[step].slots[part_at];
+
+        if (slot->entry != NO_ENTRY) {
+            hear_arrival(hearing, step, part, slot);
+        } else if (!plan->optional && plan->least >= plan->parts.count) {
+            want_where(hearing, step, part);
+            tell_what_came(hearing, step, part, slot);
+            hearing_record(hearing, &plan->citation, step, NO_ENTRY, false);
+            VEC_FOREACH (const struct check, check, &part->checks)
+                hear_check(hearing, step, part, check, NO_ENTRY);
+        }
+    }
+}
+
+/* The wait can overrun into the expiry of a timer, whose messages belong to the later steps. */
+static bool is_due_to_expiry(const struct hearing *hearing, int step, int cause, int entry)
+{
+    const struct match *match = hearing->match;
+    int64_t during_ms = step_at(match, step)->during_ms;
+    int taker = match->takers[entry];
+
+    if (taker == NO_STEP)
+        return false;
+    if (during_ms && cause != NO_ENTRY &&
+        elapsed_us(match, cause, entry) >= hearing_earliest_us(hearing, during_ms))
+        return true;
+    for (int i = step + 1; i <= taker; i++) {
+        int start = match->runs[i].slots[0].cause;
+
+        if (step_at(match, i)->after_ms && start != NO_ENTRY &&
+            elapsed_us(match, start, entry) >=
+                hearing_earliest_us(hearing, step_at(match, i)->after_ms))
+            return true;
+    }
+    return false;
+}
+
+static void hear_absent(struct hearing *hearing, int step, const struct part *part)
+{
+    const struct match *match = hearing->match;
+    const struct step *plan = step_at(match, step);
+    struct slot slot = take_prepare(match, step, part->party);
+    int first = NO_ENTRY;
+
+    want_where(hearing, step, part);
+    if (plan->during_ms)
+        text_addf(&hearing->expected, " for %" PRId64 " ms", plan->during_ms);
+    for (int i = 0; i < step_limit(match, step); i++) {
+        if ((match->takers[i] != NO_STEP && match->takers[i] < step) ||
+            !take_fits(match, step, part, &slot, i) ||
+            is_due_to_expiry(hearing, step, slot.cause, i))
+            continue;
+        hearing->blamed[i] = true;
+        if (first == NO_ENTRY)
+            first = i;
+    }
+    if (first == NO_ENTRY)
+        text_add(&hearing->arrived, "none came");
+    else
+        kind_describe_message(&hearing->arrived, entry_at(match, first)->message);
+    hearing_record(hearing, &plan->citation, step, first, first == NO_ENTRY);
+}
+
+static void want_state(struct hearing *hearing, const char *subject, const json_t *states)
+{
+    struct text *out = &hearing->expected;
+
+    text_addf(out, "%s: %s", subject, json_is_null(states) ? "no further change" : "");
+    if (json_is_string(states))
+        value_describe(out, states);
+    for (size_t i = 0; i < json_array_size(states); i++) {
+        text_add(out, i ? ", then " : "");
+        value_describe(out, json_array_get(states, i));
+    }
+}
+
+static void hear_state(struct hearing *hearing, int step)
+{
+    const struct step *plan = step_at(hearing->match, step);
+    const char *subject;
+    json_t *states;
+
+    json_object_foreach ((json_t *)plan->what, subject, states) {
+        struct transitions result;
+
+        want_state(hearing, subject, states);
+        if (hearing_missed(hearing, step)) {
+            text_add(&hearing->arrived, "the case stopped before this step");
+            hearing_pass_over(hearing, &plan->citation, step);
+            continue;
+        }
+        result = events_follow(hearing->match, step, subject, &hearing->arrived);
+        if (!hearing->arrived.length)
+            text_add(&hearing->arrived, "no change");
+        hearing_record(hearing, &plan->citation, step,
+                       result.held || json_is_null(states) ? result.last : NO_ENTRY, result.held);
+    }
+}
+
+static void pass_over(struct hearing *hearing, int step)
+{
+    const struct step *plan = step_at(hearing->match, step);
+
+    VEC_FOREACH (const struct part, part, &plan->parts) {
+        want_message(hearing, plan, part->party);
+        text_add(&hearing->arrived, "the case stopped before this step");
+        hearing_pass_over(hearing, &plan->citation, step);
+        VEC_FOREACH (const struct check, check, &part->checks)
+            hear_check(hearing, step, part, check, NO_ENTRY);
+    }
+}
+
+void hear_steps(struct hearing *hearing)
+{
+    for (int step = 0; step < step_count(hearing->match); step++) {
+        const struct step *plan = step_at(hearing->match, step);
+
+        if (plan->phase == PHASE_CLEAN_UP || hearing->match->runs[step].skipped ||
+            step_is_move(plan) || plan->kind == STEP_DEFER)
+            continue;
+        if (plan->kind == STEP_STATE)
+            hear_state(hearing, step);
+        else if (hearing_missed(hearing, step))
+            pass_over(hearing, step);
+        else if (plan->kind == STEP_EXPECT)
+            hear_expect(hearing, step);
+        else
+            VEC_FOREACH (const struct part, part, &plan->parts)
+                hear_absent(hearing, step, part);
+    }
+}

@@ -1,0 +1,39 @@
+/* One judgement in the making. */
+#ifndef HARNESS_JUDGE_HEARING_H
+#define HARNESS_JUDGE_HEARING_H
+
+#include "harness/judge/judge.h"
+#include "harness/judge/timeline.h"
+
+struct hearing {
+    struct match *match;
+    struct judgement *judgement;
+    bool strict;
+    bool *blamed;     /* for each entry: an absent step has reported it */
+    int test_begin;   /* the index at which the test phase began; else the size of the trace */
+    int first_broken; /* the index at which a check first broke; else the size of the trace */
+    const struct finding *broken_scene; /* the first broken check of set-up or given, or NULL */
+
+    /* The words for the next finding. */
+    struct text expected;
+    struct text arrived;
+};
+
+/* These two make a finding of the words so far. entry may be NO_ENTRY, and step NO_STEP. */
+void hearing_record(struct hearing *hearing, const struct citation *citation, int step, int entry,
+                    bool held);
+void hearing_pass_over(struct hearing *hearing, const struct citation *citation, int step);
+
+/* Appends a message in a few words, with its party. */
+void hearing_describe(const struct hearing *hearing, struct text *out, int entry);
+/* Whether the step neither ran to its end nor was ruled out. */
+bool hearing_missed(const struct hearing *hearing, int step);
+/* The time after its start from which a timer of this length may expire. */
+int64_t hearing_earliest_us(const struct hearing *hearing, int64_t timer_ms);
+
+/* The checks of each step but those of clean-up. */
+void hear_steps(struct hearing *hearing);
+/* The rules that hold in every case. Comes after hear_steps. */
+void hear_rules(struct hearing *hearing);
+
+#endif

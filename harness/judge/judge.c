@@ -1,0 +1,341 @@
+#include "harness/judge/judge.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "common/mem.h"
+#include "harness/judge/hearing.h"
+#include "harness/judge/kind.h"
+#include "harness/judge/take.h"
+
+/* TS 24.379 6.3.5.2: how a server says that it has no document for the group. */
+enum {
+    NO_FIXTURE_STATUS = 404
+};
+#define NO_FIXTURE_WARNING "113"
+
+/* Each of these returns the reason for its verdict, or NULL if it does not apply. */
+typedef char *(*reason_fn)(const struct hearing *hearing);
+
+static char *trouble_before(const struct hearing *hearing, enum trouble trouble, int limit,
+                            const char *otherwise)
+{
+    for (int i = 0; i < limit; i++) {
+        const struct entry *entry = entry_at(hearing->match, i);
+
+        if (entry->kind == ENTRY_TROUBLE && entry->trouble == trouble)
+            return str_copy(entry->text ? entry->text : otherwise);
+    }
+    return NULL;
+}
+
+/* The entries before this index cannot be a consequence of a broken check. */
+static int innocent_limit(const struct hearing *hearing)
+{
+    int close = close_limit(hearing->match);
+
+    return hearing->first_broken < close ? hearing->first_broken : close;
+}
+
+static char *harness_trouble(const struct hearing *hearing)
+{
+    return trouble_before(hearing, TROUBLE_HARNESS, hearing->match->known, "the harness failed");
+}
+
+static char *unreachable(const struct hearing *hearing)
+{
+    return trouble_before(hearing, TROUBLE_UNREACHABLE, hearing->match->known,
+                          "the server cannot be reached");
+}
+
+static char *no_cue(const struct hearing *hearing)
+{
+    return trouble_before(hearing, TROUBLE_NO_CUE, innocent_limit(hearing),
+                          "a move had nothing to act on");
+}
+
+static char *foreign_trace(const struct hearing *hearing)
+{
+    VEC_FOREACH (const struct entry, entry, &hearing->match->trace->entries)
+        if (entry->step >= step_count(hearing->match))
+            return str_copy("the trace has a step that the plan lacks");
+    return NULL;
+}
+
+static char *failed_actor(const struct hearing *hearing)
+{
+    const struct match *match = hearing->match;
+
+    for (int i = 0; i < hearing->first_broken; i++) {
+        const struct entry *entry = entry_at(match, i);
+        bool cleans_up = entry->step == NO_STEP
+                             ? i > close_limit(match)
+                             : step_at(match, entry->step)->phase == PHASE_CLEAN_UP;
+
+        if (entry->kind == ENTRY_ACTOR && entry->exit_status > 0 && !cleans_up)
+            return str_format("the SIPp process of %s ended with status %d%s%s",
+                              entry->party ? entry->party : "a party", entry->exit_status,
+                              entry->text ? ": " : "", entry->text ? entry->text : "");
+    }
+    return NULL;
+}
+
+static char *unplayed_move(const struct hearing *hearing)
+{
+    const struct match *match = hearing->match;
+
+    for (int step = 0; step < step_count(match); step++) {
+        const struct step *plan = step_at(match, step);
+        const struct step_run *run = &match->runs[step];
+
+        if (plan->kind != STEP_PLAY || plan->optional || plan->hold || run->end == NO_ENTRY ||
+            run->end > innocent_limit(hearing))
+            continue;
+        VEC_FOREACH (const struct part, part, &plan->parts)
+            if (run->slots[part_at].entry == NO_ENTRY)
+                return str_format("the move of %s at %s sent nothing", part->party, plan->place);
+    }
+    return NULL;
+}
+
+static char *silence(const struct hearing *hearing)
+{
+    VEC_FOREACH (const struct entry, entry, &hearing->match->trace->entries)
+        if (entry->kind == ENTRY_RECEIVED)
+            return NULL;
+    return str_copy("the server sent nothing at all");
+}
+
+static bool step_wants(const struct match *match, int index, const struct vec *warnings)
+{
+    const struct entry *entry = entry_at(match, index);
+    int step = match->takers[index];
+
+    if (step == NO_STEP || !kind_fits(step_at(match, step)->what, entry->message))
+        return false;
+    VEC_FOREACH (const struct part, part, &step_at(match, step)->parts)
+        VEC_FOREACH (const struct check, check, &part->checks)
+            if (str_is(part->party, entry->party) && str_is(check->field, "warning") &&
+                !value_holds(check->value, warnings))
+                return false;
+    return true;
+}
+
+static char *missing_fixture(const struct hearing *hearing)
+{
+    const struct match *match = hearing->match;
+    bool missing = false;
+
+    for (int i = 0; !missing && i < close_limit(match); i++) {
+        const struct entry *entry = entry_at(match, i);
+        struct vec warnings = {0};
+
+        if (entry->kind != ENTRY_RECEIVED || entry->repeat ||
+            entry->message->status != NO_FIXTURE_STATUS)
+            continue;
+        timeline_field(match, i, "warning", &warnings);
+        missing = vec_has_string(&warnings, NO_FIXTURE_WARNING) && !step_wants(match, i, &warnings);
+        vec_free(&warnings, free);
+    }
+    if (!missing)
+        return NULL;
+    return str_format(
+        "a fixture is missing: the server does not know the group (%d with warning %s)",
+        NO_FIXTURE_STATUS, NO_FIXTURE_WARNING);
+}
+
+static int64_t timer_of(const struct step *step)
+{
+    if (step->after_ms)
+        return step->after_ms;
+    return step->before_ms ? step->before_ms : step->during_ms;
+}
+
+/* When the move was made or, if it found nothing to act on any more, tried. */
+static int64_t move_time_us(const struct match *match, int step)
+{
+    const struct step_run *run = &match->runs[step];
+    int last = run->first_sent > run->begin ? run->first_sent : run->begin;
+
+    for (size_t i = 0; i < step_at(match, step)->parts.count; i++)
+        if (run->slots[i].entry > last)
+            last = run->slots[i].entry;
+    return entry_at(match, last)->time_us;
+}
+
+/* The moves between a timer's start and the step that names it are meant to come while it runs. */
+static char *late_move(const struct hearing *hearing, int timed, int start)
+{
+    const struct match *match = hearing->match;
+    int64_t timer_ms = timer_of(step_at(match, timed));
+    int64_t start_us = entry_at(match, start)->time_us;
+    int64_t expiry_us = start_us + hearing_earliest_us(hearing, timer_ms);
+
+    if (entry_at(match, hearing->first_broken)->time_us < expiry_us)
+        return NULL;
+    for (int step = 0; step < timed; step++) {
+        const struct step *plan = step_at(match, step);
+
+        if (match->runs[step].begin < start)
+            continue;
+        if (plan->after_ms >= timer_ms || plan->during_ms >= timer_ms)
+            break;
+        if (step_is_move(plan) && move_time_us(match, step) >= expiry_us)
+            return str_format("the harness was too slow: its move at %s came %" PRId64
+                              " ms into a timer of %" PRId64 " ms",
+                              plan->place, (move_time_us(match, step) - start_us) / 1000, timer_ms);
+    }
+    return NULL;
+}
+
+static char *too_slow(const struct hearing *hearing)
+{
+    const struct match *match = hearing->match;
+    char *reason = NULL;
+
+    if (hearing->first_broken == match->known)
+        return NULL;
+    for (int step = 0; !reason && step < step_count(match); step++) {
+        const struct step *plan = step_at(match, step);
+
+        if (!timer_of(plan) || plan->phase == PHASE_CLEAN_UP || match->runs[step].skipped)
+            continue;
+        VEC_FOREACH (const struct part, part, &plan->parts) {
+            int start = take_prepare(match, step, part->party).cause;
+
+            if (!reason && start != NO_ENTRY)
+                reason = late_move(hearing, step, start);
+        }
+    }
+    return reason;
+}
+
+static char *broken_scene(const struct hearing *hearing)
+{
+    const struct finding *finding = hearing->broken_scene;
+
+    if (!finding)
+        return NULL;
+    return str_format("a precondition did not hold: expected %s; %s", finding->expected,
+                      finding->arrived);
+}
+
+static char *unclosed(const struct hearing *hearing)
+{
+    return hearing->match->close == NO_ENTRY ? str_copy("the trace ends before the case") : NULL;
+}
+
+static char *unreached_step(const struct hearing *hearing)
+{
+    const struct match *match = hearing->match;
+
+    if (hearing->first_broken < match->known)
+        return NULL;
+    for (int step = 0; step < step_count(match); step++)
+        if (step_at(match, step)->phase != PHASE_CLEAN_UP && hearing_missed(hearing, step))
+            return str_format("the case stopped before its step at %s",
+                              step_at(match, step)->place);
+    return NULL;
+}
+
+static char *nothing_checked(const struct hearing *hearing)
+{
+    VEC_FOREACH (const struct finding, finding, &hearing->judgement->findings)
+        if (finding->outcome == OUTCOME_BROKEN ||
+            (finding->step != NO_STEP &&
+             step_at(hearing->match, finding->step)->phase == PHASE_TEST))
+            return NULL;
+    return str_copy("none of the case's checks applied");
+}
+
+/* The first that applies decides. If none does, the findings do. */
+static const struct {
+    reason_fn reason;
+    enum verdict verdict;
+} overrides[] = {
+    {foreign_trace, VERDICT_ERROR},          {harness_trouble, VERDICT_ERROR},
+    {unreachable, VERDICT_INCONCLUSIVE},     {missing_fixture, VERDICT_INCONCLUSIVE},
+    {failed_actor, VERDICT_ERROR},           {unclosed, VERDICT_ERROR},
+    {silence, VERDICT_INCONCLUSIVE},         {too_slow, VERDICT_ERROR},
+    {broken_scene, VERDICT_INCONCLUSIVE},    {no_cue, VERDICT_INCONCLUSIVE},
+    {unplayed_move, VERDICT_ERROR},          {unreached_step, VERDICT_INCONCLUSIVE},
+    {nothing_checked, VERDICT_INCONCLUSIVE},
+};
+
+static int find_test_begin(const struct match *match)
+{
+    for (int step = 0; step < step_count(match); step++)
+        if (step_at(match, step)->phase == PHASE_TEST && match->runs[step].begin != NO_ENTRY)
+            return match->runs[step].begin;
+    return match->known;
+}
+
+struct judgement *judge(const struct plan *plan, const struct trace *trace, bool strict)
+{
+    struct judgement *judgement = mem_alloc(sizeof(*judgement));
+    struct match *match = match_new(plan, trace);
+    struct hearing hearing = {.match = match, .judgement = judgement, .strict = strict};
+
+    take_leftovers(match);
+    hearing.blamed = mem_alloc((trace->entries.count + 1) * sizeof(*hearing.blamed));
+    hearing.test_begin = find_test_begin(match);
+    hearing.first_broken = match->known;
+    hear_steps(&hearing);
+    hear_rules(&hearing);
+
+    judgement->verdict = hearing.first_broken < match->known ? VERDICT_FAIL : VERDICT_PASS;
+    for (size_t i = 0; !judgement->reason && i < ARRAY_LEN(overrides); i++) {
+        judgement->reason = overrides[i].reason(&hearing);
+        if (judgement->reason)
+            judgement->verdict = overrides[i].verdict;
+    }
+    free(hearing.blamed);
+    match_free(match);
+    return judgement;
+}
+
+static void finding_free(void *item)
+{
+    struct finding *finding = item;
+
+    free(finding->clause);
+    free(finding->basis);
+    free(finding->requirement);
+    free(finding->expected);
+    free(finding->arrived);
+    free(finding);
+}
+
+void judgement_free(struct judgement *judgement)
+{
+    if (!judgement)
+        return;
+    vec_free(&judgement->findings, finding_free);
+    free(judgement->reason);
+    free(judgement);
+}
+
+const char *verdict_name(enum verdict verdict)
+{
+    static const char *const names[] = {
+        [VERDICT_PASS] = "pass",
+        [VERDICT_FAIL] = "fail",
+        [VERDICT_INCONCLUSIVE] = "inconclusive",
+        [VERDICT_NOT_APPLICABLE] = "not-applicable",
+        [VERDICT_ERROR] = "error",
+    };
+
+    return names[verdict];
+}
+
+const char *outcome_name(enum outcome outcome)
+{
+    static const char *const names[] = {
+        [OUTCOME_HELD] = "held",
+        [OUTCOME_NOTE] = "note",
+        [OUTCOME_BROKEN] = "broken",
+        [OUTCOME_NOT_REACHED] = "not-reached",
+    };
+
+    return names[outcome];
+}

@@ -1,0 +1,22 @@
+/* How a step finds its message, and the messages that it refers to by label. */
+#ifndef HARNESS_JUDGE_TAKE_H
+#define HARNESS_JUDGE_TAKE_H
+
+#include "harness/judge/timeline.h"
+
+/* Lets the steps that were reached take their messages from the trace as it is now. */
+void take_due(struct match *match);
+/* Once the trace is whole: the open-ended steps take what is left. */
+void take_leftovers(struct match *match);
+
+/* The slot with its request and cause, and no entry yet. */
+struct slot take_prepare(const struct match *match, int step, const char *party);
+/* Whether the entry is for the party, and fits the step's kind, of and where. */
+bool take_fits(const struct match *match, int step, const struct part *part,
+               const struct slot *slot, int index);
+
+/* These two see the labels of the steps before this one. */
+int take_label(const struct match *match, int step, const char *label, const char *party);
+json_t *take_expand(const struct match *match, int step, const json_t *value, const char *party);
+
+#endif
