@@ -1,0 +1,214 @@
+#include "common/tests/cmocka_all.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/encoding.h"
+#include "common/mem.h"
+#include "harness/target/files.h"
+#include "harness/target/provision.h"
+#include "harness/target/shell.h"
+
+struct fixture {
+    char folder[32];
+    struct vocabulary vocabulary;
+    struct cast *cast;
+    struct profile *profile;
+    struct text errors;
+};
+
+static int set_up(void **state)
+{
+    struct fixture *f = mem_alloc(sizeof(*f));
+
+    *f = (struct fixture){.folder = "/tmp/test-target-XXXXXX"};
+    assert_non_null(mkdtemp(f->folder));
+    assert_true(vocabulary_load(&f->vocabulary, "harness/cases/features.json", &f->errors));
+    f->vocabulary.cast = f->cast = cast_load("fixtures", &f->errors);
+    assert_string_equal(text_string(&f->errors), "");
+    *state = f;
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    struct fixture *f = *state;
+
+    assert_true(folder_remove(f->folder, &f->errors));
+    profile_free(f->profile);
+    cast_free(f->cast);
+    vocabulary_free(&f->vocabulary);
+    text_free(&f->errors);
+    free(f);
+    return 0;
+}
+
+/* The keys start on line 2, and have ' for ". */
+static const struct profile *load(struct fixture *f, const char *name, const char *keys)
+{
+    struct text content = {0};
+    char *path = str_format("%s/%s", f->folder, name);
+
+    text_addf(&content, "{'format': 1,\n%s}", keys);
+    for (char *c = strchr(content.data, '\''); c; c = strchr(c, '\''))
+        *c = '"';
+    text_free(&f->errors);
+    assert_true(file_write(f->folder, name, &content, &f->errors));
+    profile_free(f->profile);
+    f->profile = profile_load(path, &f->vocabulary, &f->errors);
+    text_free(&content);
+    free(path);
+    return f->profile;
+}
+
+static void assert_takes(char *actual, const char *expected)
+{
+    assert_string_equal(actual, expected);
+    free(actual);
+}
+
+static void assert_contains(const struct text *text, const char *part)
+{
+    if (!strstr(text_string(text), part))
+        fail_msg("no \"%s\" in: %s", part, text_string(text));
+}
+
+static void an_address_is_enough(void **state)
+{
+    const struct profile *profile = load(*state, "a.json", "'address': '[::1]'");
+
+    assert_non_null(profile);
+    assert_string_equal(profile->link.server.host, "::1");
+    assert_int_equal(profile->link.server.port, 5060);
+    assert_string_equal(profile->link.local.host, "::1");
+    assert_int_equal(profile->lanes, 1);
+    assert_int_equal(profile_timer_ms(profile, "TNG1"), 0);
+    assert_false(profile_declares(profile, "media-buffering"));
+    assert_takes(profile_psi(profile, "controlling"), "sip:controlling@example.org");
+    assert_takes(profile_user_id(profile, "bob", 0), "sip:bob@example.org");
+    assert_takes(profile_user_sip(profile, "bob", 2), "sip:bob.ue.lane2@example.org");
+}
+
+static void extends_merges_objects_and_replaces_lists(void **state)
+{
+    struct fixture *f = *state;
+
+    load(f, "base.json",
+         "'address': '127.0.0.1:1', 'socket': 's', 'features': ['one-session'],"
+         "'timers': {'TNG1': 0.25, 'TNG2': 5, 'TNG3': 7}");
+
+    const struct profile *profile = load(f, "a.json",
+                                         "'extends': 'base.json', 'features': ['infinite-tng1'], "
+                                         "'timers': {'TNG2': null, 'TNG3': 9}");
+
+    assert_non_null(profile);
+    assert_int_equal(profile_timer_ms(profile, "TNG1"), 250);
+    assert_int_equal(profile_timer_ms(profile, "TNG2"), 0);
+    assert_int_equal(profile_timer_ms(profile, "TNG3"), 9000);
+    assert_true(profile_declares(profile, "infinite-tng1"));
+    assert_false(profile_declares(profile, "one-session"));
+    assert_takes(str_format("%s/s", f->folder), profile->link.socket);
+}
+
+static void each_fault_names_its_line(void **state)
+{
+    static const char *const faults[][2] = {
+        {"'adress': 'x'", "a.json:2: unknown key \"adress\""},
+        {"'address': '127.0.0.1:65536'", "a.json:2: \"address\" must be"},
+        {"'address': '127.0.0.1:0'", "a.json:2: \"address\" must be"},
+        {"'address': '[::1'", "a.json:2: \"address\" must be"},
+        {"'transport': 'sctp'", "a.json:2: \"transport\" must be"},
+        {"'release': 15", "a.json:2: \"release\" must be"},
+        {"'lanes': 0", "a.json:2: \"lanes\" must be"},
+        {"'attachments': []", "a.json:2: \"attachments\" must not"},
+        {"'features': [\n'media-bufering']", "a.json:3: unknown feature"},
+        {"'timers': {'TNG9': 1}", "a.json:2: unknown timer"},
+        {"'timers': {'TNG1': '1'}", "a.json:2: \"TNG1\" must be"},
+        {"'timing': {'quiet': 0}", "a.json:2: \"quiet\" must be"},
+        {"'groups': {'plian': 'sip:a@b'}", "a.json:2: unknown group"},
+        {"'users': {'bob': true}", "a.json:2: \"bob\" must be an object"},
+        {"'users': {'bob': {'id': 'sip:a\\r\\nb'}}", "a.json:2: \"id\" must be a URI"},
+        {"'resource-priority': {'normal': '1'}", "a.json:2: \"normal\" must be"},
+        {"'extends': 'a.json'", "a.json:2: \"extends\" loops"},
+        {"'name': 'x'", "\"address\" is missing"},
+        {"'address': 'server.invalid'", "\"local-address\" is missing"},
+    };
+    struct fixture *f = *state;
+
+    for (size_t i = 0; i < ARRAY_LEN(faults); i++) {
+        assert_null(load(f, "a.json", faults[i][0]));
+        assert_contains(&f->errors, faults[i][1]);
+    }
+}
+
+static void the_cast_has_members_and_kinds(void **state)
+{
+    const struct fixture *f = *state;
+    const struct cast_group *group = cast_group(f->cast, "required-abandon");
+
+    assert_true(group->prearranged);
+    assert_int_equal(group->members.count, 3);
+    assert_string_equal(group->members.items[1], "bob");
+    assert_false(cast_group(f->cast, "chat")->prearranged);
+    assert_null(cast_group(f->cast, "alice"));
+}
+
+static void assert_written(const struct fixture *f, const char *name, const char *part)
+{
+    struct text content = {0};
+    char *path = str_format("%s/%s", f->folder, name);
+
+    assert_null(file_read(&content, path, 1 << 20));
+    assert_contains(&content, part);
+    assert_null(strstr(text_string(&content), "example.org"));
+    text_free(&content);
+    free(path);
+}
+
+static void documents_take_the_profiles_identities_and_values(void **state)
+{
+    struct fixture *f = *state;
+
+    assert_non_null(load(f, "a.json",
+                         "'server': {}, 'domain': 'lab.test', 'groups': {'plain': 'sip:g@x.test'},"
+                         "'users': {'bob': {'id': 'sip:b&b@x.test'}},"
+                         "'timers': {'TNG1': 2, 'TNG2': 1.5, 'TNG3': 40},"
+                         "'resource-priority': {'imminent-peril': 'mcpttq.7'}"));
+    assert_true(provision_folder(f->cast, f->profile, 2, f->folder, &f->errors));
+    assert_written(f, "groups/plain.xml", "<list-service uri=\"sip:g@x.test\"");
+    assert_written(f, "groups/plain.lane1.xml", "\"sip:b&amp;b.lane1@x.test\"");
+    assert_written(f, "users/alice.lane1.xml", "XUI-URI=\"sip:alice.lane1@lab.test\"");
+    assert_written(f, "groups/required-abandon.xml", "required-members>PT2S<");
+    assert_written(f, "groups/required-abandon.xml", "maximum-duration>PT1H<");
+    assert_written(f, "groups/short-call.xml", "maximum-duration>PT40S<");
+    assert_written(f, "service-configuration.xml", "<group-time-limit>PT1.5S<");
+    assert_written(f, "service-configuration.xml", "namespace>mcpttq<");
+    assert_written(f, "service-configuration.xml", "priority>7<");
+}
+
+static void shell_words_are_quoted_when_they_need_it(void **state)
+{
+    struct text command = {0};
+
+    (void)state;
+    shell_add_word(&command, "a/b.c");
+    shell_add_word(&command, "");
+    shell_add_word(&command, "it's $x");
+    assert_takes(text_take(&command), "a/b.c'''it'\\''s $x'");
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(an_address_is_enough),
+        TEST(extends_merges_objects_and_replaces_lists),
+        TEST(each_fault_names_its_line),
+        TEST(the_cast_has_members_and_kinds),
+        TEST(documents_take_the_profiles_identities_and_values),
+        cmocka_unit_test(shell_words_are_quoted_when_they_need_it),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

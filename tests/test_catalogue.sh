@@ -1,0 +1,37 @@
+#!/bin/bash
+# The stock cases and scenarios.
+. "$(dirname "$0")/lib.sh"
+
+test_every_case_passes_against_the_reference_server() {
+    exits 0 "$harness" run --strict --out out
+    holds out/results.json '.complete and (.errors == []) and all(.cases[]; .verdict == "pass")'
+    holds out/results.json '[111, 112, 122, 149] - [.cases[].warnings[]] == []'
+    holds out/results.json '[.cases[].release] | unique == [13, 16]'
+    "$harness" list --json | jq -r '.cases[].id' | sort >listed
+    jq -r '.cases[].id' out/results.json | sort -u | diff listed -
+    [ "$(grep -c '<testcase ' out/junit.xml)" = "$(jq '.cases | length' out/results.json)" ] ||
+        fail "junit.xml and results.json differ in their number of cases"
+    [ -z "$(ls -A tmp)" ] || fail "left behind: $(ls -A tmp)"
+}
+
+# With no call to make, SIPp reads the scenario, sends nothing and exits.
+load_in_sipp() {
+    local key keys=()
+    for key in uri target via ack_via from to contact sequence route headers body; do
+        keys+=(-key "$key" x)
+    done
+    timeout 30 sipp -sf "$1" -m 0 -nostdin -i "$(own_loopback)" -ci "$(own_loopback)" \
+        "${keys[@]}" "$(own_loopback):5999"
+}
+
+test_every_scenario_loads_in_stock_sipp() {
+    local scenario
+    for scenario in "$root"/sipp-scenarios/*.xml; do
+        exits 0 load_in_sipp "$scenario"
+    done
+    sed 's/\[uri\]/[no_such_key]/' "$root/sipp-scenarios/invite.xml" >broken.xml
+    ! load_in_sipp broken.xml >output 2>&1 || fail "SIPp took a broken scenario"
+    shows no_such_key
+}
+
+run_tests "$@"
