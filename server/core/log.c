@@ -2,6 +2,7 @@
 
 #include "server/core/event.h"
 
+#include <ctype.h>
 #include <limits.h>
 #include <poll.h>
 #include <sys/stat.h>
@@ -35,6 +36,18 @@ void log_open(int fd)
     log_fd = fd;
     is_file = fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
     event_listen(&listener);
+}
+
+void log_library(const char *format, va_list arguments)
+{
+    size_t start = buffer.length;
+
+    if (log_fd < 0 || lost || start > BUFFER_LIMIT)
+        return;
+    text_vaddf(&buffer, format, arguments);
+    for (size_t i = start; i < buffer.length; i++) /* it may quote a peer */
+        if (!isprint((unsigned char)buffer.data[i]) && buffer.data[i] != '\n')
+            buffer.data[i] = '?';
 }
 
 /* O_NONBLOCK would also change the descriptor for whoever shares it, so ask before each write. */
@@ -72,4 +85,5 @@ void log_close(void)
     write_out(0);
     event_unlisten(&listener);
     text_free(&buffer);
+    log_fd = -1;
 }

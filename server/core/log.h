@@ -2,7 +2,11 @@
 #ifndef SERVER_CORE_LOG_H
 #define SERVER_CORE_LOG_H
 
+#include "common/text.h"
+
 void log_open(int fd);
+/* A library's diagnostics, which take the same way out so that they cannot block either. */
+void log_library(const char *format, va_list arguments) PRINTF_LIKE(1, 0);
 /* Writes what the reader will take now. */
 void log_flush(void);
 /* Waits briefly for the reader to take the rest. */

@@ -2,6 +2,7 @@
 
 #include "common/mem.h"
 #include "server/core/address.h"
+#include "server/core/log.h"
 #include "server/core/loop.h"
 #include "server/sip/sofia.h"
 
@@ -11,6 +12,7 @@
 #include <unistd.h>
 
 #include <sofia-sip/nta_tport.h>
+#include <sofia-sip/su_log.h>
 #include <sofia-sip/tport.h>
 
 enum {
@@ -32,7 +34,13 @@ static int on_loop_ready(su_root_magic_t *magic, su_wait_t *wait, su_wakeup_arg_
     return 0;
 }
 
-/* Without them, sofia would listen all the same and fail every handshake. */
+PRINTF_LIKE(2, 0) static void on_log(void *stream, const char *format, va_list arguments)
+{
+    (void)stream;
+    log_library(format, arguments);
+}
+
+/* Without it, sofia would listen all the same and fail every handshake. */
 static bool has_certificate(const char *folder, struct text *errors)
 {
     if (!folder) {
@@ -146,6 +154,7 @@ struct sip_wire *transport_open(const struct settings *settings, struct text *er
     struct sip_wire *wire = mem_alloc(sizeof(*wire));
 
     su_init();
+    su_log_redirect(NULL, on_log, NULL);
     if (!start_agent(wire, &settings->timers))
         text_addf(errors, "cannot start the SIP stack: %s\n", strerror(errno));
     else if (bind_listeners(wire, settings, errors))
