@@ -1,0 +1,238 @@
+#include "server/controlling/admission.h"
+
+#include "server/controlling/group_state.h"
+#include "server/controlling/priority_checks.h"
+#include "server/controlling/session.h"
+#include "server/mcptt/content.h"
+
+static bool has_resources(const struct request *request)
+{
+    const struct controlling *controlling = request->controlling;
+
+    return request->session || request_has_priority(request) ||
+           controlling->sessions.count < controlling->settings->limits.sessions;
+}
+
+static void add_retry_after(const struct request *request, struct sip_message *response)
+{
+    (void)request;
+    sip_add(response, "Retry-After", "5");
+}
+
+static bool offers_speech(const struct request *request)
+{
+    return media_is_acceptable(request->body.sdp);
+}
+
+static bool has_feature_tags(const struct request *request)
+{
+    return mcptt_has_feature_tags(request->message);
+}
+
+static bool may_make_prearranged_calls(const struct request *request)
+{
+    const struct controlling *controlling = request->controlling;
+
+    return !controlling->rules->controlling_sends_109 ||
+           request->info->session_type == SESSION_TYPE_CHAT ||
+           !vec_has_string(&controlling->settings->policy.deny_prearranged, request->user);
+}
+
+static bool type_suits_prearranged(const struct request *request)
+{
+    return !request->group->document->prearranged ||
+           request->info->session_type == SESSION_TYPE_PREARRANGED;
+}
+
+static bool type_suits_chat(const struct request *request)
+{
+    return request->group->document->prearranged ||
+           request->info->session_type == SESSION_TYPE_CHAT;
+}
+
+static bool is_affiliated(const struct request *request)
+{
+    return member_is_affiliated(request->group, request->user, request->info->client_id);
+}
+
+/* 9.2.2.3.6: every member is eligible. */
+static bool is_affiliated_or_eligible(const struct request *request)
+{
+    return is_affiliated(request) ||
+           (request->controlling->rules->priority_call_affiliates && request_has_priority(request));
+}
+
+static bool may_initiate(const struct request *request)
+{
+    return group_allows(request->group->document, request->user, GROUP_MAY_INITIATE);
+}
+
+static bool may_join(const struct request *request)
+{
+    return group_allows(request->group->document, request->user, GROUP_MAY_JOIN);
+}
+
+/* The caller counts, since step 14c would affiliate them. */
+static bool has_its_affiliated_members(const struct request *request)
+{
+    const struct group *document = request->group->document;
+    size_t affiliated = 0;
+
+    if (!request->controlling->rules->checks_affiliated_members)
+        return true;
+    for (size_t i = 0; i < document->member_count; i++) {
+        const struct group_member *member = &document->members[i];
+
+        if (str_is(member->id, request->user) ||
+            member_is_affiliated(request->group, member->id, NULL))
+            affiliated++;
+        else if (member->affiliation_required)
+            return false;
+    }
+    return affiliated >= document->minimum_affiliated;
+}
+
+/* By user-priority, with anyone in an emergency of their own above all who are not. */
+static unsigned rank(const struct group_state *group, const char *user, bool in_emergency)
+{
+    return group_member(group->document, user)->priority + (in_emergency ? UINT8_MAX + 1U : 0U);
+}
+
+struct participant *admission_displaced(const struct request *request)
+{
+    const struct controlling *controlling = request->controlling;
+    const struct group_state *group = request->group;
+    struct participant *lowest = NULL;
+    struct participant *participant;
+
+    if (!controlling->rules->may_displace_participant ||
+        !controlling->settings->policy.admit_higher_priority)
+        return NULL;
+    unsigned lowest_rank =
+        rank(group, request->user, request_granted(request, ACTION_EMERGENCY_CALL));
+
+    TAILQ_FOREACH (participant, &request->session->participants, link) {
+        const struct member_state *member = map_get(&group->members, participant->user);
+        unsigned own_rank =
+            rank(group, participant->user, member && member->asked == PRIORITY_EMERGENCY);
+        bool holds_up_call = request->session->state == SESSION_INVITING &&
+                             (participant->awaited || participant == request->session->initiator);
+
+        /* Of equals, the newest goes. */
+        if (!holds_up_call && (own_rank < lowest_rank || (lowest && own_rank == lowest_rank))) {
+            lowest = participant;
+            lowest_rank = own_rank;
+        }
+    }
+    return lowest;
+}
+
+static bool has_room(const struct request *request)
+{
+    return !session_is_full(request->session) ||
+           session_participant(request->session, request->user) || admission_displaced(request);
+}
+
+static bool is_not_already_calling(const struct request *request)
+{
+    const struct participant *own = session_participant(request->session, request->user);
+
+    return !own || own->state != PARTICIPANT_CALLING;
+}
+
+static bool session_exists(const struct request *request)
+{
+    return session_find(request->controlling, request->message->uri) != NULL;
+}
+
+static bool session_is_the_groups(const struct request *request)
+{
+    return session_find(request->controlling, request->message->uri) == request->session;
+}
+
+static const struct check group_checks[] = {
+    {"10.1.1.4.2/1", has_resources, 500, WARN_NONE, add_retry_after},
+    {"F.1", request_is_readable, 400, WARN_NONE, NULL},
+    {"10.1.1.4.2/2", offers_speech, 488, WARN_NONE, NULL},
+    {"10.1.1.4.2/3", has_feature_tags, 403, WARN_NONE, NULL},
+    {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},
+    {"F.1", request_names_parties, 400, WARN_NONE, NULL},
+    /* Step 4 of Release 13, then step 4 of Release 16. */
+    {"10.1.1.4.2/4", may_make_prearranged_calls, 403, WARN_109_NO_PREARRANGED_CALLS, NULL},
+    {"10.1.1.4.2/4", indicators_pass, 403, WARN_150_INVALID_COMBINATION, NULL},
+    /* Step 5a. */
+    {"6.3.5.2", request_group_exists, 404, WARN_113_NO_GROUP, NULL},
+    {"6.3.5.2", request_group_is_enabled, 403, WARN_115_GROUP_DISABLED, NULL},
+    {"6.3.5.2", request_is_from_member, 403, WARN_116_NOT_A_MEMBER, NULL},
+    {"6.3.5.2", type_suits_prearranged, 404, WARN_117_IS_PREARRANGED, NULL},
+    {"6.3.5.2", type_suits_chat, 404, WARN_118_IS_CHAT, NULL},
+    {0},
+};
+
+static const struct check priority_checks[] = {
+    {"10.1.1.4.2/10", emergency_is_authorised, 403, WARN_NONE, refuse_emergency},
+    {"10.1.1.4.2/11", imminent_peril_is_authorised, 403, WARN_NONE, refuse_imminent_peril},
+    {"10.1.1.4.2/12a", emergency_header_is_justified, 403, WARN_NONE, NULL},
+    {"10.1.1.4.2/12b", imminent_peril_header_is_justified, 403, WARN_NONE, NULL},
+    {0},
+};
+
+static const struct check start_checks[] = {
+    {"10.1.1.4.2/14a", is_affiliated_or_eligible, 403, WARN_120_NOT_AFFILIATED, NULL},
+    {"10.1.1.4.2/14b", may_initiate, 403, WARN_119_MAY_NOT_INITIATE, NULL},
+    {"10.1.1.4.2/14g", has_its_affiliated_members, 480, WARN_112_ABANDONED, NULL},
+    {0},
+};
+
+static const struct check join_checks[] = {
+    {"10.1.1.4.2/15a", is_affiliated_or_eligible, 403, WARN_120_NOT_AFFILIATED, NULL},
+    {"10.1.1.4.2/15b", may_join, 403, WARN_121_MAY_NOT_JOIN, NULL},
+    {"10.1.1.4.2/15d", has_room, 486, WARN_122_TOO_MANY, NULL},
+    {"10.1.1.4.2/15", is_not_already_calling, 486, WARN_NONE, NULL},
+    {0},
+};
+
+static const struct check rejoin_checks[] = {
+    {"10.1.1.4.5", session_exists, 404, WARN_NONE, NULL},
+    {"F.1", request_is_readable, 400, WARN_NONE, NULL},
+    {"10.1.1.4.5", offers_speech, 488, WARN_NONE, NULL},
+    {"10.1.1.4.5", has_feature_tags, 403, WARN_NONE, NULL},
+    {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},
+    {"F.1", request_names_parties, 400, WARN_NONE, NULL},
+    {"10.1.1.4.5", session_is_the_groups, 404, WARN_NONE, NULL},
+    {"10.1.1.4.5", may_join, 403, WARN_121_MAY_NOT_JOIN, NULL},
+    {"10.1.1.4.5", is_affiliated, 403, WARN_120_NOT_AFFILIATED, NULL},
+    {"10.1.1.4.5", has_room, 486, WARN_122_TOO_MANY, NULL},
+    {"10.1.1.4.5", is_not_already_calling, 486, WARN_NONE, NULL},
+    {"6.3.3.1.17", indicators_pass, 403, WARN_150_INVALID_COMBINATION, NULL},
+    {0},
+};
+
+bool admission_to_group(struct request *request)
+{
+    return request_passes(request, group_checks) && request_passes(request, priority_checks);
+}
+
+bool admission_to_start(struct request *request)
+{
+    return request_passes(request, start_checks);
+}
+
+bool admission_to_join(struct request *request)
+{
+    return request_passes(request, join_checks);
+}
+
+bool admission_to_rejoin(struct request *request)
+{
+    return request_passes(request, rejoin_checks) && request_passes(request, priority_checks);
+}
+
+void admission_refuse_for_resources(struct request *request)
+{
+    struct sip_message response = {0};
+
+    add_retry_after(request, &response);
+    request_reply(request, 500, &response);
+    sip_message_free(&response);
+}

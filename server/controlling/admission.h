@@ -1,0 +1,20 @@
+/* Whether an INVITE may start, join or rejoin a prearranged group call. */
+#ifndef SERVER_CONTROLLING_ADMISSION_H
+#define SERVER_CONTROLLING_ADMISSION_H
+
+#include "server/controlling/request.h"
+
+/* Each answers the request if it returns false. First 10.1.1.4.2 steps 1 to 12, for any group. */
+bool admission_to_group(struct request *request);
+/* Then step 14, or step 15. */
+bool admission_to_start(struct request *request);
+bool admission_to_join(struct request *request);
+/* 10.1.1.4.5, for an INVITE to a session identity. */
+bool admission_to_rejoin(struct request *request);
+/* Step 1, for a shortage that shows only later. */
+void admission_refuse_for_resources(struct request *request);
+
+/* Step 15 d) i): whom the sender would displace from the full session, or NULL. */
+struct participant *admission_displaced(const struct request *request);
+
+#endif

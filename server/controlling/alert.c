@@ -1,0 +1,33 @@
+#include "server/controlling/alert.h"
+
+#include "server/controlling/group_state.h"
+
+void alert_raise(const struct request *request)
+{
+    struct notice notice = {.info.calling_user_id = request->user};
+
+    notice_set_alert(&notice, request->profile, request_location(request));
+    member_set_alert(member_get(request->group, request->user), true);
+    notice_broadcast(request->group, AUDIENCE_AFFILIATED, request->user, &notice);
+}
+
+static const char *alerting_user(const struct request *request)
+{
+    return request->info->originated_by ? request->info->originated_by : request->user;
+}
+
+bool alert_awaits_cancellation(const struct request *request)
+{
+    return request_asks(request, ACTION_CANCEL_ALERT) &&
+           member_has_alert(request->group, alerting_user(request));
+}
+
+bool alert_cancel(const struct request *request, struct notice *notice)
+{
+    if (!alert_awaits_cancellation(request) || !request_granted(request, ACTION_CANCEL_ALERT))
+        return false;
+    member_set_alert(member_get(request->group, alerting_user(request)), false);
+    notice->info.alert = IND_FALSE;
+    notice->info.originated_by = request->info->originated_by;
+    return true;
+}

@@ -1,0 +1,103 @@
+#include "server/controlling/dialog.h"
+
+#include "server/controlling/answer.h"
+#include "server/controlling/leaving.h"
+#include "server/controlling/priority.h"
+#include "server/controlling/reinvite.h"
+#include "server/controlling/session.h"
+#include "server/controlling/setup.h"
+#include "server/mcptt/content.h"
+
+/* Takes the SDP answer, if there is one. Returns false if the message names another user. */
+static bool take_answer(struct participant *participant, const struct sip_message *message)
+{
+    struct body body;
+
+    mcptt_read_body(&body, message);
+    media_leg_set_remote(participant->media, body.sdp);
+
+    const char *named = body.info ? body.info->called_party_id : NULL;
+    bool same_user = !named || str_is(named, participant->user);
+
+    body_free(&body);
+    return same_user;
+}
+
+static void on_progress(void *owner, struct leg *leg, const struct sip_message *response)
+{
+    struct participant *member = owner;
+
+    (void)leg;
+    take_answer(member, response);
+    setup_note_warnings(member->session, response);
+    if (response->status == 183 && sip_has_token(response, "P-Answer-State", "Unconfirmed"))
+        setup_unconfirmed(member->session);
+}
+
+static void on_answered(void *owner, struct leg *leg, const struct sip_message *response)
+{
+    struct participant *member = owner;
+    bool same_user = take_answer(member, response);
+
+    (void)leg;
+    if (!media_leg_has_remote(member->media)) {
+        leaving_refuse(member, 488, NULL);
+        return;
+    }
+    participant_connect(member);
+    priority_catch_up(member);
+    setup_note_warnings(member->session, response);
+    if (same_user)
+        setup_note_acknowledgement(member);
+    setup_remind_initiator(member->session);
+    setup_review(member->session);
+}
+
+static void on_acknowledged(void *owner, struct leg *leg, const struct sip_message *ack)
+{
+    (void)leg;
+    take_answer(owner, ack);
+    answer_acknowledged(owner);
+}
+
+static void on_reinvited(void *owner, struct leg *leg, const struct sip_message *message)
+{
+    struct request request;
+
+    (void)leg;
+    request_init_reinvite(&request, owner, message);
+    reinvite_receive(&request);
+    request_free(&request);
+}
+
+/* One who refuses the re-INVITE stays in the call as before (RFC 3261 14.1). */
+static void on_reinvite_done(void *owner, struct leg *leg, const struct sip_message *response)
+{
+    (void)leg;
+    if (response->status < 300)
+        take_answer(owner, response);
+}
+
+static void on_ended(void *owner, struct leg *leg, enum leg_end why,
+                     const struct sip_message *message)
+{
+    struct participant *participant = owner;
+
+    (void)leg;
+    participant->leg = NULL;
+    if (participant->state != PARTICIPANT_INVITED)
+        leaving_depart(participant);
+    else if (why == LEG_END_REFUSED && message)
+        leaving_refuse(participant, message->status, message);
+    else
+        leaving_refuse(participant, 480, NULL);
+}
+
+const struct leg_handlers dialog_handlers = {
+    .progress = on_progress,
+    .answered = on_answered,
+    .acknowledged = on_acknowledged,
+    .reinvited = on_reinvited,
+    .reinvite_done = on_reinvite_done,
+    .ended = on_ended,
+};

@@ -1,0 +1,117 @@
+#include "server/controlling/invitation.h"
+
+#include "server/controlling/dialog.h"
+#include "server/controlling/group_state.h"
+#include "server/controlling/notice.h"
+#include "server/controlling/session.h"
+#include "server/mcptt/content.h"
+
+#include <stdlib.h>
+
+static void keep_request(struct invitation *invitation, const struct request *request)
+{
+    struct mcptt_info info = *request->info;
+    char *caller = sip_get_uri(request->message, "P-Asserted-Identity");
+
+    /* The indicators follow the group's state at the time of each invitation. */
+    info.emergency = info.alert = info.imminent_peril = IND_ABSENT;
+    info.organisation = info.access_token = NULL;
+    invitation->info = mcptt_info_copy(&info);
+    invitation->priority_before = request->group->priority;
+    invitation->with_alert =
+        request_granted(request, ACTION_EMERGENCY_CALL) && request_granted(request, ACTION_ALERT);
+    if (invitation->with_alert)
+        invitation->location = str_copy(request_location(request));
+
+    if (!caller)
+        caller = sip_get_uri(request->message, "From");
+    if (caller)
+        sip_addf(&invitation->headers, "Referred-By", "<%s>", caller);
+    sip_add_from(&invitation->headers, request->message, "Answer-Mode");
+    sip_add_from(&invitation->headers, request->message, "Priv-Answer-Mode");
+    free(caller);
+}
+
+static void choose(struct session *session, const char *caller, bool required, struct vec *chosen)
+{
+    const struct group *document = session->group->document;
+
+    for (size_t i = 0; i < document->member_count; i++) {
+        struct group_member *member = &document->members[i];
+
+        if (member->required != required || str_is(member->id, caller) ||
+            !member_is_affiliated(session->group, member->id, NULL))
+            continue;
+        if (chosen->count + 1 < document->max_participants) /* the caller takes one place */
+            vec_add(chosen, member);
+        else
+            vec_add(&session->invitation.reserve, str_copy(member->id));
+    }
+}
+
+void invitation_prepare(struct session *session, const struct request *request, struct vec *chosen)
+{
+    keep_request(&session->invitation, request);
+    choose(session, request->user, true, chosen);
+    choose(session, request->user, false, chosen);
+}
+
+/* 6.3.3.1.7 steps 6 and 7. */
+static void add_priority(const struct session *session, struct sip_message *invite,
+                         struct notice *notice)
+{
+    const struct group_state *group = session->group;
+    const struct invitation *invitation = &session->invitation;
+    const char *caller = invitation->info->calling_user_id;
+
+    if (group->priority == PRIORITY_NORMAL)
+        return;
+    sip_add(invite, "Resource-Priority", resource_priority(group->controlling, group->priority));
+    if (group->priority == PRIORITY_EMERGENCY && invitation->with_alert &&
+        member_has_alert(group, caller))
+        notice_set_alert(notice, store_profile(group->controlling->documents, caller),
+                         invitation->location);
+    notice_set_state(notice,
+                     group->priority == PRIORITY_EMERGENCY ? invitation->priority_before
+                                                           : PRIORITY_NORMAL,
+                     group->priority);
+}
+
+struct participant *invitation_send(struct session *session, const char *user)
+{
+    const struct controlling *controlling = session->group->controlling;
+    struct participant *member = participant_new(session, user, PARTICIPANT_INVITED);
+    struct sip_target target = {.uri = controlling->participating_psi, .from = controlling->psi};
+    struct event_scope scope = participant_scope(member);
+    struct notice notice = {.info = *session->invitation.info};
+    struct sip_message invite = {0};
+
+    sip_message_copy(&invite, &session->invitation.headers);
+    mcptt_add_focus_contact(&invite, session->identity);
+    mcptt_add_service(&invite);
+    sip_addf(&invite, "P-Asserted-Identity", "<%s>", controlling->psi);
+    add_priority(session, &invite, &notice);
+    notice_set_body(&invite, session->group, user, &notice, media_leg_offer(member->media));
+    member->leg =
+        leg_invite(controlling->stack, &target, &invite, &scope, &dialog_handlers, member);
+    sip_message_free(&invite);
+    return member;
+}
+
+void invitation_send_replacement(struct session *session)
+{
+    struct invitation *invitation = &session->invitation;
+
+    if (!session->group->controlling->settings->policy.invite_replacement ||
+        session_is_full(session))
+        return;
+    while (invitation->next_reserve < invitation->reserve.count) {
+        const char *user = invitation->reserve.items[invitation->next_reserve++];
+
+        if (member_is_affiliated(session->group, user, NULL) &&
+            !session_participant(session, user)) {
+            invitation_send(session, user);
+            return;
+        }
+    }
+}

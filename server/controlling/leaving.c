@@ -1,0 +1,78 @@
+#include "server/controlling/leaving.h"
+
+#include "server/controlling/invitation.h"
+#include "server/controlling/session.h"
+#include "server/controlling/setup.h"
+
+#include <stdlib.h>
+
+/* Whether the call cannot, or should not, outlast this participant. */
+static bool ends_call(const struct participant *participant)
+{
+    const struct session *session = participant->session;
+
+    if (participant == session->initiator &&
+        (session->state != SESSION_ACTIVE ||
+         session->group->controlling->settings->policy.release_when_initiator_leaves))
+        return true;
+    return session->state == SESSION_ACTIVE && session->connected_count <= 2;
+}
+
+void leaving_depart(struct participant *participant)
+{
+    struct session *session = participant->session;
+
+    if (ends_call(participant)) {
+        session_release(session);
+        return;
+    }
+    participant_remove(participant);
+    setup_remind_initiator(session);
+    setup_review(session);
+}
+
+void leaving_refuse(struct participant *member, int status, const struct sip_message *response)
+{
+    struct session *session = member->session;
+
+    setup_note_failure(session, status, response);
+    if (member->awaited && setup_required_member_refused(session, status))
+        return;
+    participant_remove(member);
+    invitation_send_replacement(session);
+    if (session->state == SESSION_ACTIVE && session->by_user.count <= 1)
+        session_release(session);
+    else
+        setup_review(session);
+}
+
+void leaving_check_affiliations(struct group_state *group)
+{
+    if (group->session && group->controlling->rules->checks_affiliated_members &&
+        group->affiliated_count < group->document->minimum_affiliated)
+        session_release(group->session);
+}
+
+/* A departure may end the call, so each user is looked up anew. */
+void leaving_check_document(struct group_state *group)
+{
+    struct vec strangers = {0};
+
+    if (group->session && group->document->disabled)
+        session_release(group->session);
+    leaving_check_affiliations(group);
+    if (!group->session)
+        return;
+    MAP_FOREACH (entry, &group->session->by_user)
+        if (!group_member(group->document, entry->key))
+            vec_add(&strangers, str_copy(entry->key));
+    VEC_FOREACH (const char, user, &strangers) {
+        struct participant *participant = session_participant(group->session, user);
+
+        if (participant && participant->state == PARTICIPANT_INVITED)
+            leaving_refuse(participant, 480, NULL);
+        else if (participant)
+            leaving_depart(participant);
+    }
+    vec_free(&strangers, free);
+}

@@ -1,0 +1,138 @@
+/* What the controlling function remembers. Private to this folder. */
+#ifndef SERVER_CONTROLLING_MODEL_H
+#define SERVER_CONTROLLING_MODEL_H
+
+#include "common/map.h"
+#include "server/bodies/info.h"
+#include "server/core/timer.h"
+#include "server/documents/store.h"
+#include "server/mcptt/release.h"
+#include "server/media/media.h"
+#include "server/sip/leg.h"
+
+#include <sys/queue.h>
+
+#define CONTROLLING_ROLE "controlling"
+/* The user part of every session identity starts with this. */
+#define SESSION_PREFIX "session-"
+
+struct controlling {
+    const struct settings *settings;
+    const struct release_rules *rules;
+    const struct store *documents;
+    struct sip_stack *stack;
+    char *psi;
+    char *participating_psi;
+    struct map groups;       /* group ID: struct group_state, made on first use */
+    struct map sessions;     /* user part of the session identity: struct session */
+    struct map publications; /* entity tag: struct member_state */
+    uint64_t last_session;
+    bool shut_down;
+};
+
+/* One value, so a group is never in both in-progress states. */
+enum priority {
+    PRIORITY_NORMAL,
+    PRIORITY_IMMINENT_PERIL,
+    PRIORITY_EMERGENCY,
+};
+
+/* What outlives a call. */
+struct group_state {
+    struct controlling *controlling;
+    char *id;
+    const struct group *document; /* the current one */
+    struct event_scope scope;
+    struct map members; /* MCPTT ID: struct member_state, made on first use */
+    size_t affiliated_count;
+    enum priority priority;
+    char *priority_user; /* who last changed it, or NULL */
+    struct timer tng2;
+    struct session *session; /* or NULL */
+};
+
+struct member_state {
+    struct group_state *group;
+    char *id;
+    struct map clients;  /* the keys are the affiliated client IDs */
+    char *entity_tag;    /* of the publication, or NULL */
+    enum priority asked; /* what this user has asked for since the group's state began */
+    bool alert_outstanding;
+};
+
+enum session_state {
+    SESSION_NEW,
+    SESSION_INVITING,
+    SESSION_ACTIVE,
+    SESSION_RELEASED,
+};
+
+/* What the members' INVITEs take from the caller's (6.3.3.1.2). */
+struct invitation {
+    struct mcptt_info *info;
+    struct sip_message headers;
+    char *location;                /* that goes with the caller's alert, or NULL */
+    bool with_alert;               /* the caller raised one */
+    enum priority priority_before; /* the group's state when the call came */
+    struct vec reserve;            /* IDs of the members for whom there was no room, in order */
+    size_t next_reserve;
+};
+
+/* The wait for members before the caller is answered (6.3.3.3). */
+struct setup {
+    struct timer tng1;
+    bool tng1_expired;
+    enum tng1_action action;
+    size_t minimum;          /* to start */
+    size_t required_missing; /* required members who have not answered 200, refusers included */
+    bool required_refused;
+    bool proceeded;              /* the caller was sent warning 111 */
+    int best_failure;            /* or 0 */
+    struct vec failure_warnings; /* the texts that came with it */
+    struct vec warnings;         /* the texts in the members' other responses */
+};
+
+struct session {
+    struct group_state *group;
+    char *key;
+    char *identity;
+    struct event_scope scope;
+    enum session_state state;
+    struct timer tng3;
+    struct media_session *media;
+    TAILQ_HEAD(, participant) participants; /* oldest first */
+    struct map by_user;                     /* MCPTT ID: struct participant */
+    size_t connected_count;
+    size_t invited_count;          /* those yet to answer */
+    struct participant *initiator; /* NULL once gone */
+    struct invitation invitation;
+    struct setup setup;
+};
+
+enum participant_state {
+    PARTICIPANT_INVITED,
+    PARTICIPANT_CALLING,
+    PARTICIPANT_CONNECTED,
+};
+
+/* The indicators that tell a user which part of a granted request was not granted. */
+struct partial_refusal {
+    enum indicator emergency;
+    enum indicator alert;
+    enum indicator imminent_peril;
+};
+
+/* A user's one place in a session. */
+struct participant {
+    TAILQ_ENTRY(participant) link;
+    struct session *session;
+    char *user;
+    enum participant_state state;
+    struct leg *leg; /* NULL once it has ended */
+    struct media_leg *media;
+    bool awaited;                   /* a required member who has yet to acknowledge the call */
+    enum priority told;             /* the group's state as this user knows it */
+    struct partial_refusal refusal; /* yet to be reported */
+};
+
+#endif

@@ -1,0 +1,97 @@
+#include "server/controlling/notice.h"
+
+#include "server/controlling/group_state.h"
+#include "server/controlling/session.h"
+#include "server/mcptt/content.h"
+
+const char *resource_priority(const struct controlling *controlling, enum priority priority)
+{
+    const struct service_config *config = store_service_config(controlling->documents);
+
+    if (priority == PRIORITY_EMERGENCY)
+        return config->emergency_priority;
+    return priority == PRIORITY_IMMINENT_PERIL ? config->imminent_peril_priority
+                                               : config->normal_priority;
+}
+
+void notice_set_state(struct notice *notice, enum priority from, enum priority to)
+{
+    struct mcptt_info *info = &notice->info;
+
+    if (to == PRIORITY_EMERGENCY) {
+        info->emergency = IND_TRUE;
+        if (info->alert == IND_ABSENT)
+            info->alert = IND_FALSE;
+    } else if (from != PRIORITY_NORMAL) {
+        info->emergency = IND_FALSE;
+    }
+    if (to == PRIORITY_IMMINENT_PERIL)
+        info->imminent_peril = IND_TRUE;
+    else if (from == PRIORITY_IMMINENT_PERIL)
+        info->imminent_peril = IND_FALSE;
+}
+
+void notice_set_alert(struct notice *notice, const struct user_profile *profile,
+                      const char *location)
+{
+    notice->info.alert = IND_TRUE;
+    notice->info.organisation = profile ? profile->organisation : NULL;
+    notice->location = location;
+}
+
+void notice_set_body(struct sip_message *message, const struct group_state *group, const char *to,
+                     const struct notice *notice, const char *sdp)
+{
+    struct mcptt_info info = notice->info;
+    struct body_draft body = {.info = &info};
+
+    info.request_uri = to;
+    info.calling_group_id = group->id;
+    body.parts[BODY_SDP] = sdp;
+    body.parts[BODY_LOCATION] = notice->location;
+    mcptt_set_body(message, &body);
+}
+
+void notice_reinvite(struct participant *to, const struct notice *notice)
+{
+    const struct group_state *group = to->session->group;
+
+    if (to->state != PARTICIPANT_CONNECTED || to->told == group->priority)
+        return;
+    struct notice change = *notice;
+    struct sip_message reinvite = {0};
+
+    notice_set_state(&change, to->told, group->priority);
+    to->told = group->priority;
+    mcptt_add_focus_contact(&reinvite, to->session->identity);
+    sip_add(&reinvite, "Resource-Priority", resource_priority(group->controlling, group->priority));
+    notice_set_body(&reinvite, group, to->user, &change, media_leg_offer(to->media));
+    leg_reinvite(to->leg, &reinvite);
+    sip_message_free(&reinvite);
+}
+
+void notice_message(const struct group_state *group, const char *to, const struct notice *notice)
+{
+    const struct controlling *controlling = group->controlling;
+    struct sip_target target = {.uri = controlling->participating_psi, .from = controlling->psi};
+    struct sip_message message = {0};
+
+    mcptt_add_service(&message);
+    sip_addf(&message, "P-Asserted-Identity", "<%s>", controlling->psi);
+    notice_set_body(&message, group, to, notice, NULL);
+    sip_send(controlling->stack, "MESSAGE", &target, &message, NULL, NULL);
+    sip_message_free(&message);
+}
+
+void notice_broadcast(const struct group_state *group, enum audience audience, const char *except,
+                      const struct notice *notice)
+{
+    for (size_t i = 0; i < group->document->member_count; i++) {
+        const char *user = group->document->members[i].id;
+
+        if (str_is(user, except) || !member_is_affiliated(group, user, NULL))
+            continue;
+        if (audience == AUDIENCE_AFFILIATED || !session_participant(group->session, user))
+            notice_message(group, user, notice);
+    }
+}

@@ -1,0 +1,156 @@
+#include "server/controlling/request.h"
+
+#include "server/controlling/group_state.h"
+#include "server/mcptt/content.h"
+
+static void read_message(struct request *request, const struct sip_message *message)
+{
+    static const struct mcptt_info no_info;
+
+    request->message = message;
+    request->malformed = mcptt_read_body(&request->body, message) != NULL;
+    request->info = request->body.info ? request->body.info : &no_info;
+}
+
+static void look_up(struct request *request, const char *user, const char *group_id)
+{
+    request->user = user;
+    request->group_id = group_id;
+    request->profile = store_profile(request->controlling->documents, user);
+    request->group = group_state_get(request->controlling, group_id);
+    request->session = request->group ? request->group->session : NULL;
+}
+
+void request_init(struct request *request, struct controlling *controlling,
+                  struct sip_transaction *transaction)
+{
+    *request = (struct request){.controlling = controlling, .transaction = transaction};
+    read_message(request, sip_request_of(transaction));
+    look_up(request, request->info->calling_user_id, request->info->request_uri);
+}
+
+/* The dialog says who sent it, whatever the body claims. */
+void request_init_reinvite(struct request *request, struct participant *sender,
+                           const struct sip_message *message)
+{
+    const struct group_state *group = sender->session->group;
+
+    *request = (struct request){.controlling = group->controlling, .sender = sender};
+    read_message(request, message);
+    look_up(request, sender->user, group->id);
+}
+
+void request_free(struct request *request)
+{
+    body_free(&request->body);
+}
+
+void request_reply(struct request *request, int status, const struct sip_message *content)
+{
+    if (request->sender)
+        leg_respond(request->sender->leg, status, content);
+    else
+        sip_reply(request->transaction, status, content);
+    request->message = NULL;
+}
+
+bool request_asks(const struct request *request, enum priority_action action)
+{
+    const struct mcptt_info *info = request->info;
+
+    switch (action) {
+    case ACTION_ALERT:
+        return info->alert == IND_TRUE;
+    case ACTION_EMERGENCY_CALL:
+        return info->emergency == IND_TRUE;
+    case ACTION_CANCEL_ALERT: /* beside emergency-ind true it only means "without an alert" */
+        return info->alert == IND_FALSE && info->emergency != IND_TRUE;
+    case ACTION_CANCEL_EMERGENCY:
+        return info->emergency == IND_FALSE;
+    case ACTION_IMMINENT_PERIL_CALL:
+        return info->imminent_peril == IND_TRUE;
+    case ACTION_CANCEL_IMMINENT_PERIL:
+        return info->imminent_peril == IND_FALSE;
+    }
+    return false;
+}
+
+bool request_granted(const struct request *request, enum priority_action action)
+{
+    return request_asks(request, action) && request->group &&
+           documents_authorise(request->profile, request->group->document, action);
+}
+
+bool request_denied(const struct request *request, enum priority_action action)
+{
+    return request_asks(request, action) && !request_granted(request, action);
+}
+
+bool request_has_priority(const struct request *request)
+{
+    return request_granted(request, ACTION_EMERGENCY_CALL) ||
+           request_granted(request, ACTION_IMMINENT_PERIL_CALL);
+}
+
+const char *request_location(const struct request *request)
+{
+    const struct mime_part *part = body_part(&request->body, BODY_LOCATION);
+
+    return part ? part->data : NULL;
+}
+
+static void refuse(struct request *request, const struct check *check)
+{
+    struct sip_message response = {0};
+    struct event_scope scope = {
+        .role = CONTROLLING_ROLE, .group = request->group_id, .user = request->user};
+
+    warning_add(&response, check->warning, request->controlling->settings->domain, &scope,
+                check->clause);
+    if (check->refuse)
+        check->refuse(request, &response);
+    request_reply(request, check->status, &response);
+    sip_message_free(&response);
+}
+
+bool request_passes(struct request *request, const struct check *checks)
+{
+    for (const struct check *check = checks; check->passes; check++) {
+        if (!check->passes(request)) {
+            refuse(request, check);
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Bad SDP beside a good mcptt-info is left to the media check. */
+bool request_is_readable(const struct request *request)
+{
+    return !request->malformed || request->body.info;
+}
+
+bool request_is_in_clear(const struct request *request)
+{
+    return !request->info->encrypted;
+}
+
+bool request_names_parties(const struct request *request)
+{
+    return request->user && request->group_id;
+}
+
+bool request_group_exists(const struct request *request)
+{
+    return request->group != NULL;
+}
+
+bool request_group_is_enabled(const struct request *request)
+{
+    return !request->group->document->disabled;
+}
+
+bool request_is_from_member(const struct request *request)
+{
+    return group_member(request->group->document, request->user) != NULL;
+}

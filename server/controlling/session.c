@@ -1,0 +1,181 @@
+#include "server/controlling/session.h"
+
+#include "common/mem.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static const char *const state_names[] = {
+    [SESSION_NEW] = NULL,
+    [SESSION_INVITING] = "inviting",
+    [SESSION_ACTIVE] = "active",
+    [SESSION_RELEASED] = "released",
+};
+
+char *random_token(void)
+{
+    return str_format("%08" PRIx32 "%08" PRIx32, arc4random(), arc4random());
+}
+
+static void tng3_expired(void *owner)
+{
+    session_release(owner); /* 6.3.8.1 */
+}
+
+struct session *session_new(struct group_state *group, const struct sdp *offer)
+{
+    struct controlling *controlling = group->controlling;
+    struct media_session *media = media_session_new(sip_local_host(controlling->stack), offer,
+                                                    store_service_config(controlling->documents));
+
+    if (!media)
+        return NULL;
+    struct session *session = mem_alloc(sizeof *session);
+    char *token = random_token();
+
+    session->group = group;
+    session->media = media;
+    session->scope = group->scope;
+    session->scope.session = ++controlling->last_session;
+    session->key = str_format(SESSION_PREFIX "%" PRIu64 "-%s", session->scope.session, token);
+
+    char *uri = sip_local_uri(controlling->stack, session->key);
+
+    session->identity = str_format("%s;gr", uri); /* 4.5: a GRUU */
+    TAILQ_INIT(&session->participants);
+    timer_init(&session->tng3, "TNG3", &session->scope, tng3_expired, session);
+    map_put(&controlling->sessions, session->key, session);
+    group->session = session;
+    free(uri);
+    free(token);
+    return session;
+}
+
+struct session *session_find(const struct controlling *controlling, const char *uri)
+{
+    char *key = sip_uri_user(uri);
+    struct session *session = map_get(&controlling->sessions, key);
+
+    free(key);
+    return session;
+}
+
+void session_enter(struct session *session, enum session_state state)
+{
+    if (session->state == state)
+        return;
+    event_emit(&(struct event){.scope = session->scope,
+                               .kind = "session",
+                               .from = state_names[session->state],
+                               .to = state_names[state]});
+    session->state = state;
+}
+
+const char *session_state_name(enum session_state state)
+{
+    return state_names[state];
+}
+
+void session_start_tng3(struct session *session)
+{
+    int64_t duration = session->group->document->tng3_ms;
+
+    if (duration != DURATION_NONE && session->group->priority != PRIORITY_EMERGENCY)
+        timer_start(&session->tng3, (uint64_t)duration);
+}
+
+void session_release(struct session *session)
+{
+    struct participant *next = TAILQ_FIRST(&session->participants);
+
+    timer_stop(&session->setup.tng1);
+    timer_stop(&session->tng3);
+    while (next) {
+        struct participant *participant = next;
+
+        next = TAILQ_NEXT(participant, link);
+        participant_remove(participant);
+    }
+    session_enter(session, SESSION_RELEASED);
+    session->group->session = NULL;
+    map_remove(&session->group->controlling->sessions, session->key);
+
+    vec_free(&session->setup.warnings, free);
+    vec_free(&session->setup.failure_warnings, free);
+    vec_free(&session->invitation.reserve, free);
+    sip_message_free(&session->invitation.headers);
+    free(session->invitation.location);
+    free(session->invitation.info);
+    media_session_free(session->media);
+    map_free(&session->by_user, NULL);
+    free(session->identity);
+    free(session->key);
+    free(session);
+}
+
+bool session_is_full(const struct session *session)
+{
+    return session->by_user.count >= session->group->document->max_participants;
+}
+
+struct participant *session_participant(const struct session *session, const char *user)
+{
+    return session ? map_get(&session->by_user, user) : NULL;
+}
+
+struct participant *participant_new(struct session *session, const char *user,
+                                    enum participant_state state)
+{
+    struct participant *participant = mem_alloc(sizeof *participant);
+
+    participant->session = session;
+    participant->user = str_copy(user);
+    participant->state = state;
+    participant->told = session->group->priority;
+    participant->media =
+        media_leg_new(session->media, group_member(session->group->document, user));
+    TAILQ_INSERT_TAIL(&session->participants, participant, link);
+    map_put(&session->by_user, user, participant);
+    if (state == PARTICIPANT_INVITED)
+        session->invited_count++;
+    return participant;
+}
+
+static void uncount(const struct participant *participant)
+{
+    if (participant->state == PARTICIPANT_INVITED)
+        participant->session->invited_count--;
+    else if (participant->state == PARTICIPANT_CONNECTED)
+        participant->session->connected_count--;
+}
+
+void participant_connect(struct participant *participant)
+{
+    uncount(participant);
+    participant->state = PARTICIPANT_CONNECTED;
+    participant->session->connected_count++;
+}
+
+void participant_remove(struct participant *participant)
+{
+    struct session *session = participant->session;
+
+    if (participant->leg)
+        leg_hang_up(participant->leg, NULL);
+    uncount(participant);
+    if (session->initiator == participant)
+        session->initiator = NULL;
+    TAILQ_REMOVE(&session->participants, participant, link);
+    map_remove(&session->by_user, participant->user);
+    media_leg_free(participant->media);
+    free(participant->user);
+    free(participant);
+}
+
+struct event_scope participant_scope(const struct participant *participant)
+{
+    struct event_scope scope = participant->session->scope;
+
+    scope.user = participant->user;
+    return scope;
+}

@@ -1,0 +1,34 @@
+/* A group session and its participants: their states, TNG3, and their release. */
+#ifndef SERVER_CONTROLLING_SESSION_H
+#define SERVER_CONTROLLING_SESSION_H
+
+#include "server/controlling/model.h"
+
+/* Allocates the session identity. NULL if the media plane has no room. */
+struct session *session_new(struct group_state *group, const struct sdp *offer);
+/* By its identity, or NULL. */
+struct session *session_find(const struct controlling *controlling, const char *uri);
+/* Does nothing if it is in that state already. */
+void session_enter(struct session *session, enum session_state state);
+const char *session_state_name(enum session_state state);
+/* 6.3.3.5: starts TNG3 at its full value, unless the group is in emergency or has no limit. */
+void session_start_tng3(struct session *session);
+/* 6.3.3.1.5 for everyone, with CANCEL or 480 for those not yet connected. Frees the session. */
+void session_release(struct session *session);
+/* Invitations and the unanswered caller hold a place too. */
+bool session_is_full(const struct session *session);
+/* Takes a NULL session. */
+struct participant *session_participant(const struct session *session, const char *user);
+
+/* The user must be a member without a place in the session. The caller then sets the leg. */
+struct participant *participant_new(struct session *session, const char *user,
+                                    enum participant_state state);
+void participant_connect(struct participant *participant);
+/* Hangs up its leg, if it still has one. */
+void participant_remove(struct participant *participant);
+struct event_scope participant_scope(const struct participant *participant);
+
+/* Text that nobody can guess, for identities and entity tags. Free it. */
+char *random_token(void);
+
+#endif

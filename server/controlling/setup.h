@@ -1,0 +1,25 @@
+/* When and how the caller of a prearranged call is answered: 6.3.3.3 and the end of 10.1.1.4.2. */
+#ifndef SERVER_CONTROLLING_SETUP_H
+#define SERVER_CONTROLLING_SETUP_H
+
+#include "server/controlling/model.h"
+
+/* Before any invitation. Starts TNG1 if some of the members to invite are required. */
+void setup_begin(struct session *session, size_t required_count);
+
+/* These only take note. The first is for a member's provisional response or 200. */
+void setup_note_warnings(struct session *session, const struct sip_message *response);
+void setup_note_acknowledgement(struct participant *member);
+/* response may be NULL. */
+void setup_note_failure(struct session *session, int status, const struct sip_message *response);
+
+/* These may answer the caller or release the session. They do nothing once it is active. */
+void setup_review(struct session *session);
+void setup_unconfirmed(struct session *session);
+/* Returns true if it has released the session. */
+bool setup_required_member_refused(struct session *session, int status);
+
+/* 6.3.3.3 steps 1b and 1c: the optional reminder, after warning 111. */
+void setup_remind_initiator(const struct session *session);
+
+#endif

@@ -1,0 +1,87 @@
+/* The controlling function's state, for the introspection socket. */
+#include "server/controlling/controlling.h"
+
+#include "server/controlling/priority.h"
+#include "server/controlling/session.h"
+
+static json_t *number(uint64_t value)
+{
+    return json_integer((json_int_t)value);
+}
+
+static json_t *group_json(const struct group *document, const struct group_state *group)
+{
+    json_t *alerts = json_array();
+
+    if (group)
+        MAP_FOREACH (entry, &group->members)
+            if (((const struct member_state *)entry->value)->alert_outstanding)
+                json_array_append_new(alerts, json_string(entry->key));
+    return json_pack(
+        "{ss ss sb so so ss so so?}", "group", document->id, "type",
+        document->prearranged ? "prearranged" : "chat", "disabled", document->disabled, "members",
+        number(document->member_count), "affiliated", number(group ? group->affiliated_count : 0),
+        "priority", priority_name(group ? group->priority : PRIORITY_NORMAL), "alerts", alerts,
+        "session", group && group->session ? number(group->session->scope.session) : NULL);
+}
+
+json_t *controlling_groups_json(const struct controlling *controlling)
+{
+    json_t *groups = json_array();
+
+    VEC_FOREACH (const struct group, document, store_groups(controlling->documents))
+        json_array_append_new(groups,
+                              group_json(document, map_get(&controlling->groups, document->id)));
+    return groups;
+}
+
+static json_t *session_json(const struct session *session)
+{
+    json_t *participants = json_array();
+    const struct participant *each;
+
+    TAILQ_FOREACH (each, &session->participants, link)
+        json_array_append_new(participants, json_pack("{ss so ss}", "user", each->user, "leg",
+                                                      number(leg_scope(each->leg)->leg), "state",
+                                                      leg_state_name(leg_state(each->leg))));
+    return json_pack("{so ss ss ss ss ss? so}", "session", number(session->scope.session), "group",
+                     session->group->id, "identity", session->identity, "state",
+                     session_state_name(session->state), "priority",
+                     priority_name(session->group->priority), "initiator",
+                     session->initiator ? session->initiator->user : NULL, "participants",
+                     participants);
+}
+
+json_t *controlling_sessions_json(const struct controlling *controlling)
+{
+    json_t *sessions = json_array();
+
+    MAP_FOREACH (entry, &controlling->sessions)
+        json_array_append_new(sessions, session_json(entry->value));
+    return sessions;
+}
+
+static json_t *affiliation_json(const struct member_state *member)
+{
+    json_t *clients = json_array();
+
+    MAP_FOREACH (client, &member->clients)
+        json_array_append_new(clients, json_string(client->key));
+    return json_pack("{ss ss so}", "group", member->group->id, "user", member->id, "clients",
+                     clients);
+}
+
+json_t *controlling_affiliations_json(const struct controlling *controlling)
+{
+    json_t *affiliations = json_array();
+
+    MAP_FOREACH (group, &controlling->groups) {
+        MAP_FOREACH (entry, &((const struct group_state *)group->value)->members) {
+            const struct member_state *member = entry->value;
+
+            if (member->clients.count > 0)
+                json_array_append_new(affiliations, affiliation_json(member));
+        }
+    }
+    return affiliations;
+}

@@ -1,0 +1,47 @@
+#include "server/mcptt/warning.h"
+
+#include <stdlib.h>
+
+static const struct {
+    const char *code;
+    const char *phrase;
+} warnings[] = {
+    [WARN_109_NO_PREARRANGED_CALLS] = {"109",
+                                       "user not authorised to make prearranged group calls"},
+    [WARN_111_PROCEEDED] = {"111", "group call proceeded without all required group members"},
+    [WARN_112_ABANDONED] =
+        {"112", "group call abandoned due to required group members not part of the group session"},
+    /* 6.3.3.3 has the singular where one member refuses. */
+    [WARN_112_MEMBER_REFUSED] =
+        {"112", "group call abandoned due to required group member not part of the group session"},
+    [WARN_113_NO_GROUP] = {"113", "group document does not exist"},
+    [WARN_115_GROUP_DISABLED] = {"115", "group is disabled"},
+    [WARN_116_NOT_A_MEMBER] = {"116", "user is not part of the MCPTT group"},
+    [WARN_117_IS_PREARRANGED] =
+        {"117", "the group identity indicated in the request is a prearranged group"},
+    [WARN_118_IS_CHAT] = {"118", "the group identity indicated in the request is a chat group"},
+    [WARN_119_MAY_NOT_INITIATE] = {"119", "user is not authorised to initiate the group call"},
+    [WARN_120_NOT_AFFILIATED] = {"120", "user is not affiliated to this group"},
+    [WARN_121_MAY_NOT_JOIN] = {"121", "user is not allowed to join the group call"},
+    [WARN_122_TOO_MANY] = {"122", "too many participants"},
+    [WARN_123_SESSION_EXISTS] = {"123", "MCPTT session already exists"},
+    [WARN_140_ENCRYPTED] = {"140", "unable to decrypt XML content"},
+    [WARN_149_INFO_PENDING] = {"149", "SIP INFO request pending"},
+    [WARN_150_INVALID_COMBINATION] = {"150", "invalid combinations of data received in MIME body"},
+};
+
+void warning_add(struct sip_message *response, enum warning warning, const char *agent,
+                 const struct event_scope *scope, const char *clause)
+{
+    if (warning == WARN_NONE)
+        return;
+    char *text = str_format("%s %s", warnings[warning].code, warnings[warning].phrase);
+
+    sip_add_warning(response, agent, text);
+    free(text);
+    event_emit(&(struct event){.scope = *scope,
+                               .kind = "warning",
+                               .name = warnings[warning].code,
+                               .to = "sent",
+                               .clause = clause});
+}
