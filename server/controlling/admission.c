@@ -116,7 +116,8 @@ struct participant *admission_displaced(const struct request *request)
         unsigned own_rank =
             rank(group, participant->user, member && member->asked == PRIORITY_EMERGENCY);
         bool holds_up_call = request->session->state == SESSION_INVITING &&
-                             (participant->awaited || participant == request->session->initiator);
+                             (map_get(&request->session->setup.missing, participant->user) ||
+                              participant == request->session->initiator);
 
         /* Of equals, the newest goes. */
         if (!holds_up_call && (own_rank < lowest_rank || (lowest && own_rank == lowest_rank))) {

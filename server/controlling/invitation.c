@@ -77,7 +77,7 @@ static void add_priority(const struct session *session, struct sip_message *invi
                      group->priority);
 }
 
-struct participant *invitation_send(struct session *session, const char *user)
+void invitation_send(struct session *session, const char *user)
 {
     const struct controlling *controlling = session->group->controlling;
     struct participant *member = participant_new(session, user, PARTICIPANT_INVITED);
@@ -95,7 +95,6 @@ struct participant *invitation_send(struct session *session, const char *user)
     member->leg =
         leg_invite(controlling->stack, &target, &invite, &scope, &dialog_handlers, member);
     sip_message_free(&invite);
-    return member;
 }
 
 void invitation_send_replacement(struct session *session)

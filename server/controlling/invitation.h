@@ -10,7 +10,7 @@
  */
 void invitation_prepare(struct session *session, const struct request *request, struct vec *chosen);
 /* The user must be a member without a place in the session. */
-struct participant *invitation_send(struct session *session, const char *user);
+void invitation_send(struct session *session, const char *user);
 /* Invites the next member of the reserve, if policy and the room in the session allow. */
 void invitation_send_replacement(struct session *session);
 

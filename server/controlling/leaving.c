@@ -36,7 +36,7 @@ void leaving_refuse(struct participant *member, int status, const struct sip_mes
     struct session *session = member->session;
 
     setup_note_failure(session, status, response);
-    if (member->awaited && setup_required_member_refused(session, status))
+    if (setup_member_refused(member, status))
         return;
     participant_remove(member);
     invitation_send_replacement(session);

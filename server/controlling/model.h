@@ -83,8 +83,8 @@ struct setup {
     struct timer tng1;
     bool tng1_expired;
     enum tng1_action action;
-    size_t minimum;          /* to start */
-    size_t required_missing; /* required members who have not answered 200, refusers included */
+    size_t minimum;     /* to start */
+    struct map missing; /* the keys are the required members yet to come, refusers included */
     bool required_refused;
     bool proceeded;              /* the caller was sent warning 111 */
     int best_failure;            /* or 0 */
@@ -130,7 +130,7 @@ struct participant {
     enum participant_state state;
     struct leg *leg; /* NULL once it has ended */
     struct media_leg *media;
-    bool awaited;                   /* a required member who has yet to acknowledge the call */
+
     enum priority told;             /* the group's state as this user knows it */
     struct partial_refusal refusal; /* yet to be reported */
 };

@@ -29,7 +29,6 @@ static void start(struct request *request)
     struct session *session = session_new(request->group, request->body.sdp);
     struct vec members = {0};
     struct notice notice;
-    size_t required_count = 0;
 
     if (!session) {
         admission_refuse_for_resources(request);
@@ -42,12 +41,10 @@ static void start(struct request *request)
     if (!request_granted(request, ACTION_EMERGENCY_CALL))
         session_start_tng3(session);
 
-    VEC_FOREACH (const struct group_member, member, &members)
-        required_count += member->required;
-    setup_begin(session, required_count);                     /* g) ii) */
+    setup_begin(session, &members);                           /* g) ii) */
     priority_raise(request, session->initiator, &notice);     /* g) iii) and iv) */
     VEC_FOREACH (const struct group_member, member, &members) /* g) v) */
-        invitation_send(session, member->id)->awaited = member->required;
+        invitation_send(session, member->id);
     vec_free(&members, NULL);
     setup_review(session);
 }
@@ -59,16 +56,16 @@ static struct participant *take_place(struct request *request)
     struct participant *old = session_participant(session, request->user);
     bool was_initiator = old && old == session->initiator;
 
-    if (old) {
-        setup_note_acknowledgement(old);
+    if (old)
         participant_remove(old);
-    } else if (session_is_full(session)) {
+    else if (session_is_full(session))
         participant_remove(admission_displaced(request));
-    }
+
     struct participant *joiner = take_in(session, request);
 
     if (was_initiator)
         session->initiator = joiner;
+    setup_note_acknowledgement(joiner);
     return joiner;
 }
 

@@ -100,6 +100,7 @@ void session_release(struct session *session)
     session->group->session = NULL;
     map_remove(&session->group->controlling->sessions, session->key);
 
+    map_free(&session->setup.missing, NULL);
     vec_free(&session->setup.warnings, free);
     vec_free(&session->setup.failure_warnings, free);
     vec_free(&session->invitation.reserve, free);

@@ -119,8 +119,7 @@ static bool cannot_start(const struct session *session)
 
 static bool all_required_answered(const struct session *session)
 {
-    return session->setup.required_missing == 0 &&
-           session->connected_count >= answers_needed(session);
+    return session->setup.missing.count == 0 && session->connected_count >= answers_needed(session);
 }
 
 static bool expired_with_abandon(const struct session *session)
@@ -171,7 +170,7 @@ static void tng1_expired(void *owner)
     setup_review(session);
 }
 
-void setup_begin(struct session *session, size_t required_count)
+void setup_begin(struct session *session, const struct vec *members)
 {
     const struct group *document = session->group->document;
     struct setup *setup = &session->setup;
@@ -179,9 +178,11 @@ void setup_begin(struct session *session, size_t required_count)
     if (session->group->controlling->rules->has_minimum_to_start)
         setup->minimum = document->minimum_to_start;
     setup->action = document->tng1_action;
-    setup->required_missing = required_count;
+    VEC_FOREACH (const struct group_member, member, members)
+        if (member->required)
+            map_put(&setup->missing, member->id, session);
     timer_init(&setup->tng1, "TNG1", &session->scope, tng1_expired, session);
-    if (required_count > 0)
+    if (setup->missing.count > 0)
         timer_start(&setup->tng1, document->tng1_ms == DURATION_NONE ? TIMER_INFINITE
                                                                      : (uint64_t)document->tng1_ms);
 }
@@ -192,14 +193,11 @@ void setup_note_warnings(struct session *session, const struct sip_message *resp
         collect_warnings(&session->setup.warnings, response);
 }
 
-void setup_note_acknowledgement(struct participant *member)
+void setup_note_acknowledgement(const struct participant *member)
 {
     struct setup *setup = &member->session->setup;
 
-    if (!member->awaited)
-        return;
-    member->awaited = false;
-    if (--setup->required_missing == 0)
+    if (map_remove(&setup->missing, member->user) && setup->missing.count == 0)
         timer_stop(&setup->tng1);
 }
 
@@ -226,7 +224,7 @@ void setup_unconfirmed(struct session *session)
     const struct group_state *group = session->group;
     struct sip_message response = {0};
 
-    if (session->state != SESSION_INVITING || session->setup.required_missing > 0 ||
+    if (session->state != SESSION_INVITING || session->setup.missing.count > 0 ||
         !group->controlling->settings->policy.media_buffering)
         return;
     sip_add(&response, "P-Answer-State", "Unconfirmed");
@@ -235,9 +233,11 @@ void setup_unconfirmed(struct session *session)
 }
 
 /* 6.3.3.3 notes 3 and 4: the policy is the group's action on expiry. */
-bool setup_required_member_refused(struct session *session, int status)
+bool setup_member_refused(const struct participant *member, int status)
 {
-    if (!timer_running(&session->setup.tng1))
+    struct session *session = member->session;
+
+    if (!timer_running(&session->setup.tng1) || !map_get(&session->setup.missing, member->user))
         return false;
     if (session->setup.action == TNG1_PROCEED) {
         session->setup.required_refused = true;

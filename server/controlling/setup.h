@@ -4,12 +4,12 @@
 
 #include "server/controlling/model.h"
 
-/* Before any invitation. Starts TNG1 if some of the members to invite are required. */
-void setup_begin(struct session *session, size_t required_count);
+/* Before any invitation. Starts TNG1 if any const struct group_member is required. */
+void setup_begin(struct session *session, const struct vec *members);
 
 /* These only take note. The first is for a member's provisional response or 200. */
 void setup_note_warnings(struct session *session, const struct sip_message *response);
-void setup_note_acknowledgement(struct participant *member);
+void setup_note_acknowledgement(const struct participant *member);
 /* response may be NULL. */
 void setup_note_failure(struct session *session, int status, const struct sip_message *response);
 
@@ -17,7 +17,7 @@ void setup_note_failure(struct session *session, int status, const struct sip_me
 void setup_review(struct session *session);
 void setup_unconfirmed(struct session *session);
 /* Returns true if it has released the session. */
-bool setup_required_member_refused(struct session *session, int status);
+bool setup_member_refused(const struct participant *member, int status);
 
 /* 6.3.3.3 steps 1b and 1c: the optional reminder, after warning 111. */
 void setup_remind_initiator(const struct session *session);
