@@ -95,7 +95,8 @@ static bool has_its_affiliated_members(const struct request *request)
 /* By user-priority, with anyone in an emergency of their own above all who are not. */
 static unsigned rank(const struct group_state *group, const char *user, bool in_emergency)
 {
-    return group_member(group->document, user)->priority + (in_emergency ? UINT8_MAX + 1U : 0U);
+    return group_find_member(group->document, user)->priority +
+           (in_emergency ? UINT8_MAX + 1U : 0U);
 }
 
 struct participant *admission_displaced(const struct request *request)

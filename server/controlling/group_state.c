@@ -57,7 +57,7 @@ void group_state_set_document(struct group_state *group, const struct group *doc
 
     group->document = document;
     MAP_FOREACH (entry, &group->members)
-        if (!group_member(document, entry->key))
+        if (!group_find_member(document, entry->key))
             vec_add(&gone, entry->value);
     VEC_FOREACH (const struct member_state, member, &gone)
         map_remove(&group->members, member->id);

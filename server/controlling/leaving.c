@@ -64,7 +64,7 @@ void leaving_check_document(struct group_state *group)
     if (!group->session)
         return;
     MAP_FOREACH (entry, &group->session->by_user)
-        if (!group_member(group->document, entry->key))
+        if (!group_find_member(group->document, entry->key))
             vec_add(&strangers, str_copy(entry->key));
     VEC_FOREACH (const char, user, &strangers) {
         struct participant *participant = session_participant(group->session, user);

@@ -152,5 +152,5 @@ bool request_group_is_enabled(const struct request *request)
 
 bool request_is_from_member(const struct request *request)
 {
-    return group_member(request->group->document, request->user) != NULL;
+    return group_find_member(request->group->document, request->user) != NULL;
 }

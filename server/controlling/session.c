@@ -134,7 +134,7 @@ struct participant *participant_new(struct session *session, const char *user,
     participant->state = state;
     participant->told = session->group->priority;
     participant->media =
-        media_leg_new(session->media, group_member(session->group->document, user));
+        media_leg_new(session->media, group_find_member(session->group->document, user));
     TAILQ_INSERT_TAIL(&session->participants, participant, link);
     map_put(&session->by_user, user, participant);
     if (state == PARTICIPANT_INVITED)

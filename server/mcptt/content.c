@@ -22,12 +22,13 @@ void mcptt_add_focus_contact(struct sip_message *message, const char *session_id
 
 bool mcptt_has_icsi(const struct sip_message *request)
 {
-    return sip_has_feature(request, "Accept-Contact", ICSI_TAG, ICSI);
+    return sip_has_feature_tag(request, "Accept-Contact", ICSI_TAG, ICSI);
 }
 
 bool mcptt_has_feature_tags(const struct sip_message *request)
 {
-    return sip_has_feature(request, "Accept-Contact", MCPTT_TAG, NULL) && mcptt_has_icsi(request);
+    return sip_has_feature_tag(request, "Accept-Contact", MCPTT_TAG, NULL) &&
+           mcptt_has_icsi(request);
 }
 
 bool mcptt_has_resource_priority(const struct sip_message *request, const char *value)

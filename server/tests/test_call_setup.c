@@ -18,7 +18,7 @@ static void invitations_and_the_answer_have_their_mandatory_parts(void **state)
     assert_string_equal(sip_get(invite, "P-Asserted-Service"),
                         "urn:urn-7:3gpp-service.ims.icsi.mcptt");
     assert_string_equal(sip_get(invite, "Accept-Contact"), "*;+g.3gpp.mcptt;require;explicit");
-    assert_true(sip_has_feature(invite, "Contact", "isfocus", NULL));
+    assert_true(sip_has_feature_tag(invite, "Contact", "isfocus", NULL));
     assert_null(sip_get(invite, "Resource-Priority"));
     assert_contains(invite->body, "m=audio 40000 RTP/AVP 97");
     assert_contains(invite->body, "mc_priority=3");
