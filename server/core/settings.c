@@ -74,12 +74,9 @@ static bool is_host(const char *value)
     return address_is_numeric(value) || (*value && !value[strspn(value, letters)]);
 }
 
-static char **path_named(struct settings *settings, const char *key)
+static bool is_path(const char *key)
 {
-    return str_is(key, "documents")      ? &settings->documents
-           : str_is(key, "socket")       ? &settings->socket
-           : str_is(key, "certificates") ? &settings->certificates
-                                         : NULL;
+    return str_is(key, "documents") || str_is(key, "socket") || str_is(key, "certificates");
 }
 
 static void replace(char **field, const char *value)
@@ -91,13 +88,15 @@ static void replace(char **field, const char *value)
 /* Returns NULL, or what the value should have been. */
 static const char *apply(struct settings *settings, const char *key, const char *value)
 {
-    char **path = path_named(settings, key);
     struct address address;
 
-    if (path) {
+    if (is_path(key)) {
         if (!*value)
             return "a path";
-        replace(path, value);
+        replace(str_is(key, "documents") ? &settings->documents
+                : str_is(key, "socket")  ? &settings->socket
+                                         : &settings->certificates,
+                value);
     } else if (str_is(key, "listen")) {
         if (!address_parse_listener(&address, value))
             return "udp:, tcp: or tls:, a numeric address and a port, as in udp:127.0.0.1:5060";
@@ -140,7 +139,7 @@ static void read_value(struct settings *settings, struct json_file *file, const 
 {
     const char *slash = strrchr(file->path, '/');
     /* A relative path is relative to the file, so that both can be moved together. */
-    bool relative = path_named(settings, key) && slash && *value && *value != '/';
+    bool relative = is_path(key) && slash && *value && *value != '/';
     char *full =
         str_format("%.*s%s", relative ? (int)(slash + 1 - file->path) : 0, file->path, value);
     const char *expected = apply(settings, key, full);
