@@ -1,51 +1,11 @@
 /* The rules for a move's content. */
-#include "common/mem.h"
-#include "common/spelling.h"
+#include <stdlib.h>
+
 #include "harness/catalogue/rule.h"
+#include "harness/wire/field.h"
 
 #define SCALAR (KEY_STRING | KEY_INTEGER | KEY_BOOLEAN | KEY_NULL)
 #define TEXTS (KEY_STRING | KEY_STRINGS | KEY_NULL)
-
-/* TS 24.379 F.1: the children of mcptt-Params, then those of its anyExt. */
-static const char *const INFO_ELEMENTS[] = {
-    "mcptt-access-token",
-    "session-type",
-    "mcptt-request-uri",
-    "mcptt-calling-user-id",
-    "mcptt-called-party-id",
-    "mcptt-calling-group-id",
-    "required",
-    "emergency-ind",
-    "alert-ind",
-    "imminentperil-ind",
-    "broadcast-ind",
-    "mc-org",
-    "floor-state",
-    "associated-group-id",
-    "originated-by",
-    "MKFC-GKTPs",
-    "mcptt-client-id",
-    "alert-ind-rcvd",
-    "ambient-listening-type",
-    "release-reason",
-    "request-type",
-    "response-type",
-    "urgency-ind",
-    "time-of-request",
-    "selected-group-change-outcome",
-    "affiliation-required",
-    "remotely-initiated-call-outcome",
-    "notify-remote-user",
-    "functional-alias-URI",
-    "user-requested-priority",
-    "emergency-alert-area-ind",
-    "group-geo-area-ind",
-    "non-acknowledged-user",
-    "call-to-functional-alias-ind",
-    "called-functional-alias-URI",
-    "emergency-ind-rcvd",
-    "multiple-devices-ind",
-};
 
 static void check_values(const struct review *review, struct origin origin, const json_t *object,
                          unsigned flags)
@@ -60,14 +20,11 @@ static void check_values(const struct review *review, struct origin origin, cons
 
 static void check_element(const struct review *review, struct origin origin, const char *name)
 {
-    struct spelling spelling = {.typed = name};
+    char *field = str_format("info.%s", name);
 
-    for (size_t i = 0; i < ARRAY_LEN(INFO_ELEMENTS); i++)
-        if (str_is(INFO_ELEMENTS[i], name))
-            return;
-    for (size_t i = 0; i < ARRAY_LEN(INFO_ELEMENTS); i++)
-        spelling_consider(&spelling, INFO_ELEMENTS[i]);
-    fault_unknown(review->faults, origin, "mcptt-info element", name, spelling.best);
+    if (field_fault(field))
+        fault_unknown(review->faults, origin, "mcptt-info element", name, NULL);
+    free(field);
 }
 
 static void rule_info(const struct review *review, struct origin origin, const json_t *info)

@@ -1,0 +1,31 @@
+/*
+ * A small catalogue in a temporary folder. Its cast: the prearranged group "plain" (alice, bob,
+ * carol), the chat group "chat" (carol, dave), and erin. In the texts given here, ' stands for ".
+ */
+#ifndef HARNESS_TESTS_SHELF_H
+#define HARNESS_TESTS_SHELF_H
+
+#include "harness/catalogue/catalogue.h"
+
+struct shelf {
+    char *folder;
+    struct vocabulary vocabulary;
+    struct cast cast;
+    struct profile *profile; /* Release 16, the feature "buffering", and TNG1 of 2 s */
+    struct catalogue *catalogue;
+    struct text errors;
+};
+
+/* For cmocka. */
+int shelf_set_up(void **state);
+int shelf_tear_down(void **state);
+
+/* Returns the file's path, which the caller frees. */
+char *shelf_write(struct shelf *shelf, const char *name, const char *text);
+/* Loads the shelf anew, with these sections as mine.json. Returns whether it loaded. */
+bool shelf_load(struct shelf *shelf, const char *sections);
+/* Fails the test unless the errors hold the text. */
+void shelf_expect_error(const struct shelf *shelf, const char *text);
+void assert_json(const json_t *value, const char *expected);
+
+#endif

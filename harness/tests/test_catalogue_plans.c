@@ -1,0 +1,309 @@
+/* A sound catalogue gives the right plans, claims and selections. */
+#include <stdlib.h>
+
+#include "common/mem.h"
+#include "common/tests/cmocka_all.h"
+#include "harness/tests/shelf.h"
+
+#define CASE "'cases': [{'id': 'a', 'title': 't', 'group': 'plain',"
+#define EXPECT "'expect': 200, 'to': 'alice', 'clause': '10.1/1'"
+
+static const struct test_case *load(struct shelf *shelf, const char *sections)
+{
+    shelf->profile->release = 16;
+    shelf_load(shelf, sections);
+    assert_string_equal(text_string(&shelf->errors), "");
+    return shelf->catalogue->cases.items[0];
+}
+
+static struct plan *plan_of(struct shelf *shelf, const struct test_case *test)
+{
+    struct plan *plan = case_plan(test, shelf->profile, "controlling", 0, &shelf->errors);
+
+    assert_string_equal(text_string(&shelf->errors), "");
+    return plan;
+}
+
+static const struct step *step_at(const struct plan *plan, size_t index)
+{
+    assert_true(index < plan->steps.count);
+    return plan->steps.items[index];
+}
+
+static const struct part *part_at(const struct plan *plan, size_t step, size_t index)
+{
+    assert_true(index < step_at(plan, step)->parts.count);
+    return step_at(plan, step)->parts.items[index];
+}
+
+static void assert_outline(const struct plan *plan, const char *expected)
+{
+    struct text outline = {0};
+
+    VEC_FOREACH (const struct step, step, &plan->steps) {
+        text_addf(&outline, "%s %s", phase_name(step->phase), step_kind_name(step->kind));
+        VEC_FOREACH (const struct part, part, &step->parts)
+            text_addf(&outline, " %s", part->party);
+        text_add(&outline, ";");
+    }
+    assert_string_equal(text_string(&outline), expected);
+    text_free(&outline);
+}
+
+static void assert_checks(const struct part *part, const char *expected)
+{
+    json_t *rows = json_array();
+
+    VEC_FOREACH (const struct check, check, &part->checks)
+        json_array_append_new(rows,
+                              json_pack("[s b s O]", check->citation.id, check->citation.mandatory,
+                                        check->field, check->value));
+    assert_json(rows, expected);
+    json_decref(rows);
+}
+
+static void routines_frame_the_case(void **state)
+{
+    struct plan *plan = plan_of(
+        *state,
+        load(*state,
+             "'routines': {"
+             " 'set-up': {'steps': [{'play': 'calls', 'by': '${unaffiliated}'}]},"
+             " 'one': {'vars': {'who': 'bob'}, 'steps': [{'play': 'calls', 'by': '${who}',"
+             "  'with': {'uri': '${${who}.sip}', 'from': '${group}'}}]},"
+             " 'all': {'steps': [{'do': 'one', 'with': {'who': '${m}'},"
+             "  'for-each': {'m': '${affiliated}'}}]},"
+             " 'clean-up': {'steps': [{'do': 'all', 'for-each': {'group': '${groups}'}},"
+             "  {'play': 'rings', 'by': '${alerters}', 'when': 'raised-alert'},"
+             "  {'play': 'rings', 'by': 'bob', 'when': 'raised-emergency'}]}}," CASE
+             "'groups': ['chat'], 'users': ['erin'], 'affiliated': ['alice'],"
+             "'given': [{'do': 'one'}, {'play': 'rings', 'by': []}],"
+             "'steps': [{'play': 'calls', 'by': ['erin', '${affiliated}'],"
+             " 'with': {'info': {'alert-ind': true, 'emergency-ind': false}}}, {" EXPECT "}]}]"));
+
+    assert_outline(plan, "set-up play bob carol;given play bob;test play erin alice;"
+                         "test expect alice;clean-up play alice;clean-up play carol;"
+                         "clean-up play dave;clean-up play erin alice;");
+    assert_int_equal(plan->parties.count, 5);
+    assert_string_equal(json_string_value(json_object_get(part_at(plan, 6, 0)->with, "uri")),
+                        plan_party(plan, "dave")->sip);
+    assert_json(json_object_get(part_at(plan, 6, 0)->with, "from"), "'sip:chat@example.org'");
+    assert_string_equal(plan->group, "sip:plain@example.org");
+    assert_json(json_object_get(json_object_get(json_object_get(plan->reflexes, "erin"), "bye"),
+                                "scenario"),
+                "'bye'");
+    plan_free(plan);
+}
+
+static void content_is_merged_and_escaped(void **state)
+{
+    struct plan *plan = plan_of(
+        *state,
+        load(*state,
+             "'moves': {'x': {'like': 'calls', 'with': {'headers': {'C': '${gone}'}}, 'variants': ["
+             " {'when': 'release-13', 'with': {'dialog': 'old'}},"
+             " {'when': 'buffering', 'with': {'dialog': 'new'}}]}}," CASE
+             "'vars': {'gone': null, 'text': 'a<b', 'markup': '<i>${text}</i>',"
+             " 'extra': {'headers': {'A': null, 'D': '${self}'}, 'uri': '${first:uri}',"
+             "  'parts': {'a/b+xml': ['<p>${text}', '${markup}', '</p>'], 'a/b': '=${text}'}}},"
+             "'steps': [{" EXPECT ", 'as': 'first'},"
+             " {'play': 'x', 'by': ['alice', 'bob'], 'with': '${extra}'}]}]"));
+
+    assert_string_equal(step_at(plan, 1)->scenario, "invite");
+    assert_json(part_at(plan, 1, 1)->with,
+                "{'uri': '${first:uri}', 'dialog': 'new',"
+                " 'headers': {'B': '2', 'D': 'sip:bob@example.org'},"
+                " 'info': {'mcptt-calling-user-id': 'sip:bob@example.org'},"
+                " 'parts': {'a/b+xml': '<p>a&lt;b<i>a&lt;b</i></p>', 'a/b': '=a<b'}}");
+    assert_true(((struct test_case *)((struct shelf *)*state)->catalogue->cases.items[0])
+                    ->mentions_release);
+    plan_free(plan);
+}
+
+static void checks_carry_their_requirements(void **state)
+{
+    struct shelf *shelf = *state;
+    const struct test_case *test =
+        load(shelf, "'checks': {'inner': [{'clause': '6.30/new', 'has': {'uri': '${self}'}}],"
+                    " 'outer': [{'like': 'inner'}, {'clause': '6.3.1/soft', 'has': {'parts': '*'}},"
+                    "  {'clause': '6.3/10', 'has': {'parts': null}, 'when': 'replacing'}]}," CASE
+                    "'steps': [{" EXPECT ", 'warning': 111, 'no-warning': [112], 'like': 'outer',"
+                    " 'after': 'TNG1', 'checks': [{'clause': '6.3.1/unsure', 'has': {'uri': 'x'}},"
+                    "  {'clause': '6.3/2a', 'level': 'note', 'has': {'uri': 'y'}}]},"
+                    " {'absent': 'BYE', 'to': 'bob', 'during': 'TNG1', 'part': 0.25,"
+                    "  'clause': ['6.30/new', '6.3/2a']}]}]");
+    struct plan *plan = plan_of(shelf, test);
+
+    assert_checks(part_at(plan, 0, 0),
+                  "[['10.1/1', true, 'warning', 111], ['10.1/1', true, 'warning', {'not': 112}],"
+                  " ['6.3.1/unsure', false, 'uri', 'x'], ['6.3/2a', false, 'uri', 'y'],"
+                  " ['6.30/new', true, 'uri', 'sip:alice@example.org'],"
+                  " ['6.3.1/soft', false, 'parts', '*']]");
+    assert_int_equal(step_at(plan, 0)->after_ms, 2000);
+    assert_int_equal(step_at(plan, 1)->during_ms, 500);
+    assert_json(step_at(plan, 1)->what, "['BYE']");
+    assert_string_equal(step_at(plan, 1)->citation.id, "6.30/new");
+    plan_free(plan);
+
+    shelf->profile->release = 13;
+    plan = plan_of(shelf, test);
+    assert_int_equal(part_at(plan, 0, 0)->checks.count, 5);
+    assert_string_equal(step_at(plan, 1)->citation.id, "6.3/2a");
+    plan_free(plan);
+}
+
+static void a_routines_condition_reaches_its_steps(void **state)
+{
+    struct plan *plan = plan_of(
+        *state, load(*state, "'routines': {'r': {'steps': [{" EXPECT
+                             ", 'if': {'x:status': 200}}]}}," CASE "'steps': [{" EXPECT
+                             ", 'as': 'x'}, {'do': 'r', 'if': {'x': true}}, {" EXPECT "}]}]"));
+
+    assert_json(step_at(plan, 1)->only_if, "{'x': true, 'x:status': 200}");
+    assert_null(step_at(plan, 2)->only_if);
+    plan_free(plan);
+}
+
+static void assert_obstacle(const struct shelf *shelf, size_t index, const char *attach,
+                            const char *expected)
+{
+    char *reason = case_obstacle(shelf->catalogue->cases.items[index], shelf->profile, attach);
+
+    assert_string_equal(reason ? reason : "", expected);
+    free(reason);
+}
+
+static void rows_make_cases_that_may_not_apply(void **state)
+{
+    struct shelf *shelf = *state;
+    const struct test_case *test = load(
+        shelf, CASE "'needs': ['buffering'], 'vars': {'timer': 'TNG1', 'when': []},"
+                    "'attach': ['controlling', 'participating'],"
+                    "'steps': [{" EXPECT ", 'after': '${timer}', 'when': '${when}'}], 'each': ["
+                    " {'id': 'x', 'title': 'u', 'exclusive': true},"
+                    " {'id': 'y', 'needs': ['replacing']}, {'id': 'z', 'needs': ['release-13']},"
+                    " {'id': 't', 'vars': {'timer': 'TNG3'}},"
+                    " {'id': 'w', 'vars': {'when': 'replacing'}}]}]");
+
+    assert_string_equal(test->id, "a.x");
+    assert_string_equal(test->title, "t: u");
+    assert_true(test->exclusive);
+    assert_false(test->mentions_release);
+    assert_obstacle(shelf, 0, "controlling", "");
+    assert_obstacle(shelf, 0, "client", "the case is not for the client attachment");
+    assert_obstacle(shelf, 0, "participating",
+                    "the profile does not declare the participating attachment");
+    assert_obstacle(shelf, 1, "controlling", "the profile does not declare replacing");
+    assert_obstacle(shelf, 2, "controlling", "the case is not for Release 16");
+    assert_obstacle(shelf, 3, "controlling", "the profile does not give the timer TNG3");
+    assert_obstacle(shelf, 4, "controlling", "none of the case's checks applies to this target");
+}
+
+static const char CLAIMING[] = CASE
+    "'covers': ['6.3/10'],"
+    "'given': [{'expect': 200, 'to': 'bob', 'clause': '7/hidden', 'warning': 112}],"
+    "'steps': [{" EXPECT "}, {'state': {'session': 'active'}, 'clause': '6.3/2a'},"
+    " {'expect': 200, 'to': 'bob', 'when': 'release-16', 'clause': '6.30/new', 'warning': 111},"
+    " {'expect': 200, 'to': 'bob', 'when': 'attach-client', 'clause': '6.3.1/soft'}]}]";
+
+static void assert_claims(struct claims claims, const char *covers, const char *warnings)
+{
+    assert_json(claims.covers, covers);
+    assert_json(claims.warnings, warnings);
+    claims_free(&claims);
+}
+
+static void claims_come_from_the_steps_that_remain(void **state)
+{
+    struct shelf *shelf = *state;
+    const struct test_case *test = load(shelf, CLAIMING);
+
+    assert_claims(case_claims(test, NULL, 0, NULL), "['6.3/2a', '6.3/10', '6.30/new', '10.1/1']",
+                  "[111]");
+    assert_claims(case_claims(test, NULL, 13, NULL), "['6.3/2a', '6.3/10', '10.1/1']", "[]");
+    assert_claims(case_claims(test, "controlling", 16, shelf->profile),
+                  "['6.3/10', '6.30/new', '10.1/1']", "[111]");
+}
+
+static bool selects(const struct test_case *test, const char *glob, const char *clause,
+                    const char *warning)
+{
+    const struct selection selection = {
+        .globs = {.items = (void *[]){(char *)glob}, .count = glob ? 1 : 0},
+        .clauses = {.items = (void *[]){(char *)clause}, .count = clause ? 1 : 0},
+        .warnings = {.items = (void *[]){(char *)warning}, .count = warning ? 1 : 0},
+    };
+
+    return case_selected(test, &selection, "controlling", 16);
+}
+
+static void selection_needs_every_filter(void **state)
+{
+    const struct test_case *test = load(*state, CLAIMING);
+
+    assert_true(selects(test, NULL, NULL, NULL));
+    assert_true(selects(test, "a*", "10", "111"));
+    assert_true(selects(test, NULL, "6.3/2", NULL));
+    assert_false(selects(test, "b*", "10", "111"));
+    assert_false(selects(test, NULL, "1", NULL));
+    assert_false(selects(test, NULL, "6.3/1", NULL));
+    assert_false(selects(test, NULL, NULL, "112"));
+    assert_false(case_selected(test, &(struct selection){0}, "client", 16));
+}
+
+static void coverage_is_in_clause_order(void **state)
+{
+    static const char *const STATES[] = {"covered", "open", "unobservable", "supporting"};
+    struct shelf *shelf = *state;
+    struct text table = {0};
+    struct vec rows = {0};
+
+    load(shelf, CLAIMING);
+    catalogue_coverage(shelf->catalogue, NULL, 13, &rows);
+    VEC_FOREACH (const struct coverage, row, &rows)
+        text_addf(&table, "%s %s;", row->requirement->id, STATES[row->state]);
+    assert_string_equal(text_string(&table),
+                        "6.3/2a covered;6.3/10 covered;6.3.1/soft open;6.3.1/unsure supporting;"
+                        "7/hidden unobservable;10.1/1 covered;");
+    text_free(&table);
+    vec_free(&rows, coverage_free);
+}
+
+static void a_damaged_plan_is_refused(void **state)
+{
+    static const char *const PLANS[] = {
+        "[]",
+        "{\"format\": 2}",
+        "{\"steps\": [{\"kind\": \"dance\"}]}",
+        "{\"steps\": [{\"kind\": \"expect\"}]}",
+        "{\"steps\": [{\"kind\": \"play\", \"parts\": [1]}]}",
+        "{\"parties\": [{\"name\": \"a\", \"nickname\": \"b\"}]}",
+    };
+    struct shelf *shelf = *state;
+
+    for (size_t i = 0; i < ARRAY_LEN(PLANS); i++) {
+        json_t *json = json_loads(PLANS[i], 0, NULL);
+
+        text_free(&shelf->errors);
+        assert_null(plan_from_json(json, &shelf->errors));
+        shelf_expect_error(shelf, "is not valid");
+        json_decref(json);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(routines_frame_the_case),
+        cmocka_unit_test(content_is_merged_and_escaped),
+        cmocka_unit_test(checks_carry_their_requirements),
+        cmocka_unit_test(a_routines_condition_reaches_its_steps),
+        cmocka_unit_test(rows_make_cases_that_may_not_apply),
+        cmocka_unit_test(claims_come_from_the_steps_that_remain),
+        cmocka_unit_test(selection_needs_every_filter),
+        cmocka_unit_test(coverage_is_in_clause_order),
+        cmocka_unit_test(a_damaged_plan_is_refused),
+    };
+
+    return cmocka_run_group_tests(tests, shelf_set_up, shelf_tear_down);
+}

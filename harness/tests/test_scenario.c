@@ -1,0 +1,89 @@
+#include <stdlib.h>
+
+#include "common/mem.h"
+#include "common/tests/cmocka_all.h"
+#include "harness/catalogue/scenario.h"
+#include "harness/tests/shelf.h"
+
+#define SEND "<send><![CDATA[INFO [target] SIP/2.0]]></send>"
+
+static struct scenario *load(struct shelf *shelf, const char *text)
+{
+    char *path = shelf_write(shelf, "own.xml", text);
+    struct scenario *scenario;
+
+    text_free(&shelf->errors);
+    scenario = scenario_load(path, &shelf->errors);
+    free(path);
+    return scenario;
+}
+
+static void a_request_is_described(void **state)
+{
+    struct scenario *scenario = load(
+        *state, "<!DOCTYPE scenario SYSTEM 'sipp.dtd'><scenario name='x'><send><![CDATA[\n"
+                "  INFO [uri] SIP/2.0  \n  X: [call_id] [len+2] [last_To:] [$v] [field0] [my-key]\n"
+                "\n  [uri]]]></send><recv response='200'/><recv request='BYE'/></scenario>");
+
+    assert_non_null(scenario);
+    assert_string_equal(scenario->name, "own");
+    assert_int_equal(scenario->kind, SCENARIO_OPENS);
+    assert_string_equal(scenario->method, "INFO");
+    assert_string_equal(scenario->first_message,
+                        "INFO [uri] SIP/2.0\r\n"
+                        "X: [call_id] [len+2] [last_To:] [$v] [field0] [my-key]\r\n\r\n[uri]");
+    assert_int_equal(scenario->keys.count, 2);
+    assert_string_equal(scenario->keys.items[1], "my-key");
+    assert_int_equal(scenario->receives.count, 2);
+    assert_string_equal(scenario->receives.items[1], "BYE");
+    scenario_free(scenario);
+}
+
+static void an_answer_may_take_any_request(void **state)
+{
+    struct scenario *scenario = load(*state, "<scenario><recv request='.*' regexp_match='true'/>"
+                                             "<send><![CDATA[SIP/2.0 200 OK]]></send></scenario>");
+
+    assert_non_null(scenario);
+    assert_int_equal(scenario->kind, SCENARIO_ANSWERS);
+    assert_null(scenario->method);
+    assert_int_equal(scenario->receives.count, 0);
+    scenario_free(scenario);
+}
+
+static void mistakes_name_their_line(void **state)
+{
+    static const char *const MISTAKES[][2] = {
+        {SEND "\n<recv response='200' optinal='true'/>", "<recv> has no attribute 'optinal'"},
+        {SEND "<nop><action>\n<ereg checkit='true'/></action></nop>", "<ereg> has no attribute"},
+        {SEND "\n<recv response='200' optional='yes'/>", "'optional' must be true, false or"},
+        {SEND "\n<recieve/>", "SIPp has no <recieve>"},
+        {SEND "<nop>\n<ereg/></nop>", "<ereg> cannot be inside <nop>"},
+        {SEND "\n<recv/>", "<recv> needs either"},
+        {SEND "\n<send>INFO</send>", "<send> needs its message in a CDATA section"},
+        {SEND "\n<send><![CDATA[a [b\n c]]></send>", "'[' starts no keyword"},
+        {"\n<send><![CDATA[INFO sip:x SIP/2.0]]></send>", "the first request must go to [uri]"},
+        {"\n<recv response='200'/>" SEND, "a scenario cannot start with a response"},
+    };
+
+    for (size_t i = 0; i < ARRAY_LEN(MISTAKES); i++) {
+        char *text = str_format("<scenario>%s</scenario>", MISTAKES[i][0]);
+        char *error = str_format("own.xml:2: %s", MISTAKES[i][1]);
+
+        assert_null(load(*state, text));
+        shelf_expect_error(*state, error);
+        free(text);
+        free(error);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_request_is_described),
+        cmocka_unit_test(an_answer_may_take_any_request),
+        cmocka_unit_test(mistakes_name_their_line),
+    };
+
+    return cmocka_run_group_tests(tests, shelf_set_up, shelf_tear_down);
+}
