@@ -9,6 +9,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "common/mem.h"
+#include "harness/target/shell.h"
+
 /* SIPp binds four ports: SIP, control, media and media + 2. All lie below the ephemeral range. */
 enum {
     CLAIM_PORT = 19999,
@@ -135,29 +138,13 @@ static void add_arguments(struct vec *arguments, const struct sipp_part *part,
     }
 }
 
-/* As one line for bash, in printable ASCII. */
 static char *quoted(const struct vec *arguments)
 {
-    static const char safe[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-                               "0123456789-_./:@";
     struct text line = {0};
 
     VEC_FOREACH (const char, argument, arguments) {
         text_add(&line, line.length ? " " : "");
-        if (*argument && !argument[strspn(argument, safe)]) {
-            text_add(&line, argument);
-            continue;
-        }
-        text_add(&line, "$'");
-        for (const char *at = argument; *at; at++) {
-            if (*at == '\r' || *at == '\n')
-                text_add(&line, *at == '\r' ? "\\r" : "\\n");
-            else if (*at < ' ' || *at > '~' || *at == '\'' || *at == '\\')
-                text_addf(&line, "\\x%02x", (unsigned char)*at);
-            else
-                text_add_bytes(&line, at, 1);
-        }
-        text_add(&line, "'");
+        shell_add_word(&line, argument);
     }
     return text_take(&line);
 }
@@ -165,13 +152,11 @@ static char *quoted(const struct vec *arguments)
 /* In a process group of its own, so that Ctrl-C reaches the harness alone, which cleans up. */
 static int spawn(pid_t *pid, const char *program, const struct vec *arguments, int output)
 {
-    char **list = calloc(arguments->count + 1, sizeof(char *));
+    char **list = mem_alloc((arguments->count + 1) * sizeof(char *));
     posix_spawn_file_actions_t files;
     posix_spawnattr_t attributes;
     sigset_t none;
 
-    if (!list)
-        return ENOMEM;
     for (size_t i = 0; i < arguments->count; i++)
         list[i] = arguments->items[i];
     sigemptyset(&none);

@@ -3,7 +3,7 @@
 
 #include "common/text.h"
 
-/* Adds the word so that a POSIX shell reads it back unchanged. */
+/* Adds the word in printable ASCII on one line, so that bash reads it back unchanged. */
 void shell_add_word(struct text *command, const char *word);
 
 #endif
