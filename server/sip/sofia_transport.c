@@ -7,9 +7,9 @@
 #include "server/sip/sofia.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include <sofia-sip/nta_tport.h>
 #include <sofia-sip/su_log.h>
@@ -49,12 +49,23 @@ static bool has_certificate(const char *folder, struct text *errors)
     }
 
     char *path = str_format("%s/agent.pem", folder);
-    bool readable = access(path, R_OK) == 0;
+    FILE *file = fopen(path, "re");
+    bool has_key = false;
+    bool has_chain = false;
 
-    if (!readable)
-        text_addf(errors, "%s: %s\n", path, strerror(errno));
+    for (char line[128]; file && fgets(line, sizeof(line), file);) {
+        has_key = has_key || (str_starts(line, "-----BEGIN ") && strstr(line, "PRIVATE KEY") &&
+                              !strstr(line, "ENCRYPTED"));
+        has_chain = has_chain || str_starts(line, "-----BEGIN CERTIFICATE-");
+    }
+    if (!has_key || !has_chain)
+        text_addf(errors, "%s: %s\n", path,
+                  file ? "expected an unencrypted private key and a certificate, in PEM"
+                       : strerror(errno));
+    if (file)
+        fclose(file);
     free(path);
-    return readable;
+    return has_key && has_chain;
 }
 
 static unsigned newest_port(const struct sip_wire *wire)
