@@ -169,6 +169,23 @@ struct leg *leg_new(struct sip_stack *stack, enum leg_state state, const struct 
     return leg;
 }
 
+/* On one line with the owner's options, for the peers that read only the first. */
+static void add_supported(struct sip_message *message)
+{
+    struct vec options = {0};
+    struct text line = {0};
+
+    text_add(&line, "timer, 100rel");
+    sip_values(message, "Supported", &options);
+    VEC_FOREACH (const char, option, &options)
+        if (!str_is_nocase(option, "timer") && !str_is_nocase(option, "100rel"))
+            text_addf(&line, ", %s", option);
+    sip_remove(message, "Supported");
+    sip_add(message, "Supported", text_string(&line));
+    text_free(&line);
+    vec_free(&options, free);
+}
+
 void leg_describe(struct leg *leg, struct sip_message *message)
 {
     const char *contact = sip_get(message, "Contact");
@@ -181,10 +198,7 @@ void leg_describe(struct leg *leg, struct sip_message *message)
     } else if (!contact) {
         sip_addf(message, "Contact", "<sip:%s>", wire_address(leg->stack->wire));
     }
-    if (!sip_has_token(message, "Supported", "timer"))
-        sip_add(message, "Supported", "timer, 100rel");
-    else if (!sip_has_token(message, "Supported", "100rel"))
-        sip_add(message, "Supported", "100rel");
+    add_supported(message);
     if (!sip_get(message, "Allow"))
         sip_add(message, "Allow", SIP_ALLOWED_METHODS);
 }

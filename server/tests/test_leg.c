@@ -87,7 +87,9 @@ static void bye_waits_for_the_ack(void **state)
     (void)state;
     peer_calls("");
     assert_int_equal(fake_status(peer, "INVITE"), 100);
-    leg_respond(us.leg, 200, NULL);
+    leg_respond(us.leg, 200, content_of("Supported: tdialog, timer", NULL));
+    assert_string_equal(sip_get(fake_response(peer, "INVITE"), "Supported"),
+                        "timer, 100rel, tdialog");
     leg_hang_up(us.leg, content_of("Reason: why", NULL));
     assert_int_equal(fake_count(peer, "BYE"), 0);
     fake_send(peer, "ACK", NULL);
