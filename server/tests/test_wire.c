@@ -213,6 +213,45 @@ static void odd_forms_are_read_and_an_unacknowledged_200_gets_a_routed_bye(void 
     witness_expect(&callee, "lost; ");
 }
 
+static void udp_request(const char *method)
+{
+    udp_send(str_format("%s sip:us@example.invalid SIP/2.0\r\n"
+                        "Via: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK1\r\n"
+                        "From: <sip:a@example.invalid>;tag=1\r\nTo: <sip:us@example.invalid>\r\n"
+                        "Call-ID: 1\r\nCSeq: 1 %s\r\nContact: <sip:a@127.0.0.1:%u>\r\n"
+                        "Supported: 100rel\r\nContent-Length: 0\r\n\r\n",
+                        method, udp_port, method, udp_port));
+}
+
+static void await_prack(void)
+{
+    start("udp:127.0.0.1:0");
+    udp_request("INVITE");
+    RUN_UNTIL(callee.leg);
+    assert_true(leg_respond_reliably(callee.leg, 183, content_of("", "answer")));
+}
+
+static void a_missing_prack_fails_the_invite(void **state)
+{
+    (void)state;
+    settings.timers.t1_ms = 10;
+    settings.timers.t1x64_ms = 50;
+    await_prack();
+    RUN_UNTIL(udp_got("SIP/2.0 504 "));
+    witness_expect(&callee, "lost; ");
+}
+
+static void a_cancel_beats_a_200_that_waits_for_the_prack(void **state)
+{
+    (void)state;
+    await_prack();
+    leg_respond(callee.leg, 200, NULL);
+    udp_request("CANCEL");
+    RUN_UNTIL(udp_got("SIP/2.0 487 "));
+    witness_expect(&callee, "cancelled; ");
+    assert_int_equal(sip_stack_leg_count(stack), 0);
+}
+
 /* Answers a request of the stack's, as the fork with this tag. */
 static void udp_answer(const char *request, const char *status, const char *tag, const char *extra)
 {
@@ -268,6 +307,8 @@ int main(void)
         TEST(an_identity_cannot_break_out_of_its_header),
         TEST(silence_is_a_local_408),
         TEST(odd_forms_are_read_and_an_unacknowledged_200_gets_a_routed_bye),
+        TEST(a_missing_prack_fails_the_invite),
+        TEST(a_cancel_beats_a_200_that_waits_for_the_prack),
         TEST(the_fork_that_answers_gets_the_dialog),
     };
 
