@@ -185,6 +185,23 @@ static void a_missing_ack_ends_the_leg(void **state)
     assert_nothing_left();
 }
 
+static void a_session_that_is_not_refreshed_ends(void **state)
+{
+    (void)state;
+    OPEN(.affiliated = "alice bob");
+    stage.settings.timers.min_session_expires_s = 30;
+    stage.settings.timers.session_expires_s = 30;
+    struct fake_peer *alice = CALL("alice", 0);
+
+    answer("bob", 200);
+    fake_send(alice, "ACK", NULL);
+    fake_clock_advance(15000);
+    assert_history("session", "inviting active");
+    fake_clock_advance(15000);
+    assert_int_equal(fake_count(alice, "BYE"), 1);
+    assert_nothing_left();
+}
+
 static void two_callers_at_once_share_one_session(void **state)
 {
     (void)state;
@@ -290,6 +307,7 @@ int main(void)
         STAGE_TEST(the_callers_cancel_clears_every_leg),
         STAGE_TEST(a_200_that_crosses_our_cancel_gets_ack_and_bye),
         STAGE_TEST(a_missing_ack_ends_the_leg),
+        STAGE_TEST(a_session_that_is_not_refreshed_ends),
         STAGE_TEST(two_callers_at_once_share_one_session),
         STAGE_TEST(a_second_invite_replaces_the_users_leg),
         STAGE_TEST(a_reinvite_may_have_no_offer_but_not_a_bad_one),
