@@ -198,13 +198,31 @@ static void survey_claims(struct build *build)
           "the case asserts nothing: it needs an expect or absent step that is not optional");
 }
 
+/* A misspelt variable would leave a default in force. A row may leave the case's own unused. */
+static void survey_vars(struct build *build, const struct map *used)
+{
+    const struct recipe *recipe = build->test->recipe;
+    const struct origin vars = {recipe->row.file, recipe->row.object, "vars"};
+    const json_t *declared = recipe->row.object == recipe->base.object
+                                 ? NULL
+                                 : json_object_get(recipe->base.object, "vars");
+    const char *name;
+    json_t *value;
+
+    json_object_foreach (origin_value(vars), name, value)
+        if (!map_get(used, name) && !json_object_get(declared, name))
+            fault(build->faults, origin_key(vars, name), "no step uses the variable \"%s\"", name);
+}
+
 void build_survey(struct test_case *test, struct map *frames, struct faults *faults)
 {
     const struct recipe *recipe = test->recipe;
     const size_t faults_before = faults->count;
+    struct map used = {0};
     struct scope scope;
     struct build build = build_start(test, &scope, faults);
 
+    scope.used = &used;
     build.mentions = &test->recipe->mentions;
     build_case(&build);
     test->mentions_release = build.mentions_release;
@@ -212,8 +230,11 @@ void build_survey(struct test_case *test, struct map *frames, struct faults *fau
         fault(faults, recipe_key(recipe, "needs"), "these needs contradict each other");
     if (faults->count == faults_before)
         survey_claims(&build);
+    if (faults->count == faults_before)
+        survey_vars(&build, &used);
     survey_frame(&build, frames);
     build_end(&build);
+    map_free(&used, NULL);
 }
 
 static json_t *plan_json(struct build *build)

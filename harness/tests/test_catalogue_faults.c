@@ -93,6 +93,8 @@ static void mistakes_in_cases(void **state)
         {STEPS ",\n'affiliated': ['dave']", "'dave' is not a member"},
         {STEPS ",\n'covers': ['9/9']", "unknown clause '9/9'"},
         {STEPS ",\n'needs': ['buffering', '!buffering']", "these needs contradict"},
+        {STEPS ", 'vars': {\n'x': 1}", "no step uses the variable 'x'"},
+        {STEPS ", 'vars': {'who': 1}, 'each': [{'id': 'x', 'vars': {\n'woh': 2}}]", "no step uses the variable 'woh'"},
         {STEPS ",\n'each': []", "'each' has no rows"},
         {STEPS ", 'each': [{\n'id': '../x'}]", "an id is lower-case words"},
         {STEPS ", 'each': [{'id': 'x'},\n{'id': 'x'}]", "the case 'a.x' is already defined at"},
