@@ -166,6 +166,17 @@ static json_t *build_reflexes(struct build *build, const char *party)
     return reflexes;
 }
 
+static bool set_up_seen(const struct test_case *test, struct map *frames)
+{
+    const json_t *affiliated = origin_value(recipe_key(test->recipe, "affiliated"));
+    char *shape = str_format("set-up %zu %zu %d %zu", test->groups.count, test->users.count,
+                             affiliated != NULL, list_size(affiliated));
+    const bool seen = map_put(frames, shape, frames);
+
+    free(shape);
+    return seen;
+}
+
 /* Clean-up and the reflexes come out alike for cases of one shape, so one survey does for all. */
 static void survey_frame(struct build *build, struct map *frames)
 {
@@ -222,6 +233,7 @@ void build_survey(struct test_case *test, struct map *frames, struct faults *fau
     struct scope scope;
     struct build build = build_start(test, &scope, faults);
 
+    build.known_set_up = set_up_seen(test, frames);
     scope.used = &used;
     build.mentions = &test->recipe->mentions;
     build_case(&build);

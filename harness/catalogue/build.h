@@ -28,6 +28,7 @@ struct build {
     unsigned lane;
     struct vec *mentions; /* NULL unless this is a survey */
     bool mentions_release;
+    bool known_set_up; /* an earlier survey has seen its content, so only its labels matter */
 
     enum phase phase;
     const struct scope *scope;
@@ -51,7 +52,7 @@ struct source {
     unsigned kind;
 };
 
-/* frames remembers which clean-ups were already checked. */
+/* frames remembers which set-ups and clean-ups were already checked. */
 void build_survey(struct test_case *test, struct map *frames, struct faults *faults);
 
 /* build.c */

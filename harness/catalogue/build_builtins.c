@@ -24,7 +24,9 @@ static char *psi(const struct profile *profile, const char *role, unsigned lane)
 
 static const char *after(const char *name, const char *prefix)
 {
-    return str_starts(name, prefix) ? name + strlen(prefix) : NULL;
+    const size_t size = strlen(prefix);
+
+    return strncmp(name, prefix, size) == 0 ? name + size : NULL;
 }
 
 static json_t *members(const struct build *build, const struct cast_group *group, bool affiliated)
@@ -117,12 +119,13 @@ static json_t *profile_value(struct build *build, const char *name)
 json_t *builtin_value(struct build *build, struct origin origin, const char *name,
                       const char *group)
 {
+    const char *other_group = after(name, "group.");
     json_t *value;
 
     if (builtin_uses_group(name))
         return group_value(build, origin, name, group);
-    if (after(name, "group."))
-        return group_value(build, origin, "group", after(name, "group."));
+    if (other_group)
+        return group_value(build, origin, "group", other_group);
     if (str_is(name, "everyone"))
         return list_of_strings(&build->test->users);
     if (str_is(name, "groups"))

@@ -186,7 +186,8 @@ static void add_step(struct build *build, const struct source *step, const char 
         build_mention(build, MENTION_WIRE, NULL);
     add_timers(build, step, out);
     add_count(build, step, list_size(parties), out);
-    add_parts(build, step, parties, out);
+    if (build->phase != PHASE_SET_UP || !build->known_set_up)
+        add_parts(build, step, parties, out);
 }
 
 static void build_action(struct build *build, const struct source *step, const char *kind)
