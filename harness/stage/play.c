@@ -66,11 +66,13 @@ static bool quiet(struct play *play)
 /* Every event from before the first call has arrived. */
 static bool caught_up(struct play *play)
 {
-    if (!play->mark)
+    if (!play->mark) {
         play->mark = feed_mark(play->feed);
+        play->marked_us = now_us();
+    }
     if (feed_passed(play->feed, play->mark))
         return true;
-    if (overdue(play) && !play->relay.broken)
+    if (reached(play, play->marked_us + timing(play)->response_ms * US_PER_MS))
         play_abort(play, TROUBLE_UNREACHABLE, "the server's socket does not answer", true);
     return false;
 }
@@ -90,9 +92,9 @@ static enum step_result await_match(struct play *play, const struct step *step)
     case PROGRESS_WAITING:
         break;
     }
-    if (step->after_ms) {
-        const int64_t latest_us =
-            since_us(play) + (step->after_ms + timing(play)->late_ms) * US_PER_MS;
+    if (step->after_ms || step->before_ms) {
+        const int64_t timer_ms = step->after_ms ? step->after_ms : step->before_ms;
+        const int64_t latest_us = since_us(play) + (timer_ms + timing(play)->late_ms) * US_PER_MS;
 
         play->idle = true;
         if (play->base_us < latest_us)

@@ -31,6 +31,7 @@ struct play {
     int64_t base_us;   /* from when the server's time to respond counts */
     int64_t review_us; /* when to look again, if nothing happens before */
     json_int_t mark;
+    int64_t marked_us;
 };
 
 /* relay has its first five fields set. */

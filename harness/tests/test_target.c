@@ -193,8 +193,8 @@ static void shell_words_are_quoted_when_they_need_it(void **state)
     (void)state;
     shell_add_word(&command, "a/b.c");
     shell_add_word(&command, "");
-    shell_add_word(&command, "it's $x");
-    assert_takes(text_take(&command), "a/b.c'''it'\\''s $x'");
+    shell_add_word(&command, "it's $x\r\n");
+    assert_takes(text_take(&command), "a/b.c''$'it\\x27s $x\\r\\n'");
 }
 
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
