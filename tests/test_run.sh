@@ -56,6 +56,7 @@ test_a_wrong_case_fails_and_its_rerun_command_works() {
     shows 'required: +What I demand'
     shows 'arrived: .*488'
     tail -1 output | grep -q '1 pass, 1 fail' || fail "the last line is not the totals"
+    shows '^SIP/2\.0 488' "$(sed -n 's/^ *evidence: *//p' output)"
     shows '<failure ' out/junit.xml
     exits 1 sh -c "$(sed -n 's/^ *rerun: *//p' output)"
     shows '^1 case .* 0 pass, 1 fail'
@@ -67,6 +68,15 @@ test_a_note_fails_only_when_strict() {
     shows 'note: 1\.2/mine'
     exits 1 "$harness" run mine.note --cases 'my cases' --strict
     shows 'rerun: .* --strict'
+}
+
+test_a_terminal_shows_progress_and_ci_does_not() {
+    local command
+    command="$(printf %q "$harness") run prearranged.call.basic"
+    exits 0 env -u CI SHELL=/bin/bash TERM=xterm script -qec "$command" /dev/null
+    shows '0/1 done'
+    exits 0 env CI=true SHELL=/bin/bash TERM=xterm script -qec "$command" /dev/null
+    ! grep -q $'\e' output || fail "escape sequences in CI"
 }
 
 test_evidence_that_cannot_be_written_is_an_error() {

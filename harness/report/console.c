@@ -81,7 +81,7 @@ void console_case(struct console *console, const json_t *result)
     printable_flush(&line, stdout);
 }
 
-void console_finish(const struct console *console, const json_t *results)
+void console_finish(const struct console *console, const json_t *results, const char *folder)
 {
     struct text text = {0};
     size_t i;
@@ -97,6 +97,7 @@ void console_finish(const struct console *console, const json_t *results)
         describe_name(&text, item);
         text_add(&text, "\n");
         describe_trouble(&text, item);
+        describe_evidence(&text, item, folder);
         printable_flush(&text, stdout);
     }
     fputs("\n", stdout);

@@ -16,7 +16,7 @@ struct console {
 void console_start(struct console *console, size_t total);
 void console_progress(const struct console *console, size_t running, double seconds);
 void console_case(struct console *console, const json_t *result);
-/* Each case that went wrong in full, the errors of the run, and the totals. */
-void console_finish(const struct console *console, const json_t *results);
+/* Each case that went wrong in full, the errors of the run, and the totals. folder may be NULL. */
+void console_finish(const struct console *console, const json_t *results, const char *folder);
 
 #endif

@@ -98,26 +98,47 @@ static void add_row(struct text *out, const char *label, const json_t *object, c
     text_add(out, "\n");
 }
 
+/* Deviations from one clause, as by each of several parties, share a heading. */
+static void add_deviation(struct text *out, const json_t *finding, const json_t *previous)
+{
+    if (!previous || !str_is(result_text(finding, "clause"), result_text(previous, "clause")) ||
+        !str_is(result_text(finding, "outcome"), result_text(previous, "outcome"))) {
+        text_add(out, "\n");
+        add_row(out, finding_is(finding, OUTCOME_NOTE) ? "note on:" : "clause:", finding, "clause");
+        add_row(out, "required:", finding, "requirement");
+    }
+    add_row(out, "expected:", finding, "expected");
+    add_row(out, "arrived:", finding, "arrived");
+}
+
 void describe_trouble(struct text *out, const json_t *result)
 {
+    const json_t *previous = NULL;
     size_t i;
     const json_t *finding;
 
     add_row(out, "title:", result, "title");
     add_row(out, "reason:", result, "reason");
     json_array_foreach (json_object_get(result, "findings"), i, finding) {
-        if (!deviates(finding))
-            continue;
-        text_add(out, "\n");
-        add_row(out, finding_is(finding, OUTCOME_NOTE) ? "note on:" : "clause:", finding, "clause");
-        add_row(out, "required:", finding, "requirement");
-        add_row(out, "expected:", finding, "expected");
-        add_row(out, "arrived:", finding, "arrived");
+        if (deviates(finding)) {
+            add_deviation(out, finding, previous);
+            previous = finding;
+        }
     }
-    if (first_finding(result, OUTCOME_BROKEN) || first_finding(result, OUTCOME_NOTE))
+    if (previous)
         text_add(out, "\n");
-    add_row(out, "evidence:", result, "evidence");
     add_row(out, "rerun:", result, "rerun");
+}
+
+void describe_evidence(struct text *out, const json_t *result, const char *folder)
+{
+    if (!folder || !*result_text(result, "evidence"))
+        return;
+    text_add(out, "  evidence: ");
+    printable_add(out, folder);
+    text_add(out, "/");
+    printable_add(out, result_text(result, "evidence"));
+    text_add(out, "/messages.log\n");
 }
 
 void describe_totals(struct text *out, const json_t *results)

@@ -19,6 +19,8 @@ void describe_cause(struct text *out, const json_t *result);
 void describe_notes(struct text *out, const json_t *result);
 /* All that went wrong, and how to run the case again. */
 void describe_trouble(struct text *out, const json_t *result);
+/* Where its messages are, if they were saved in that folder. */
+void describe_evidence(struct text *out, const json_t *result, const char *folder);
 void describe_totals(struct text *out, const json_t *results);
 
 #endif

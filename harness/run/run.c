@@ -205,7 +205,7 @@ static void report(struct run *run)
     if (run->options->out)
         results_write(run->results, run->options->out, &run->errors);
     keep_errors(run);
-    console_finish(&run->console, run->results);
+    console_finish(&run->console, run->results, run->options->out);
 }
 
 /* Writing the empty results tries the folder early, and no older run's can pass for this one's. */
