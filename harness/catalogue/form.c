@@ -22,68 +22,68 @@ static rule_fn rule_check, rule_step, rule_row, rule_id;
 
 /* The first STEP_FORMS each name a kind of step. */
 const struct rule STEP_RULES[] = {
-    {"play", KEY_STRING | KEY_REQUIRED, rule_move, FORM_PLAY},
-    {"release", NAMES, rule_user, FORM_RELEASE},
-    {"resend", KEY_STRING | KEY_REQUIRED, NULL, FORM_RESEND},
-    {"defer", KIND | KEY_REQUIRED, rule_kind, FORM_DEFER},
-    {"expect", KIND | KEY_REQUIRED, rule_kind, FORM_EXPECT},
-    {"absent", KIND | KEY_REQUIRED, rule_kind, FORM_ABSENT},
-    {"state", KEY_OBJECT | KEY_REQUIRED, rule_states, FORM_STATE},
-    {"do", KEY_STRING | KEY_REQUIRED, rule_routine, FORM_DO},
+    {"play", KEY_STRING | KEY_REQUIRED, FORM_PLAY, rule_move},
+    {"release", NAMES, FORM_RELEASE, rule_user},
+    {"resend", KEY_STRING | KEY_REQUIRED, FORM_RESEND, NULL},
+    {"defer", KIND | KEY_REQUIRED, FORM_DEFER, rule_kind},
+    {"expect", KIND | KEY_REQUIRED, FORM_EXPECT, rule_kind},
+    {"absent", KIND | KEY_REQUIRED, FORM_ABSENT, rule_kind},
+    {"state", KEY_OBJECT | KEY_REQUIRED, FORM_STATE, rule_states},
+    {"do", KEY_STRING | KEY_REQUIRED, FORM_DO, rule_routine},
 
-    {"when", NAMES, rule_fact, 0},
-    {"if", KEY_OBJECT, rule_conditions, 0},
-    {"unless", KEY_OBJECT, rule_conditions, 0},
-    {"as", KEY_STRING, NULL, ~(unsigned)FORM_DO},
-    {"by", NAMES | KEY_NULL | KEY_REQUIRED, rule_user, FORM_PLAY},
-    {"for", NAMES | KEY_NULL | KEY_REQUIRED, rule_user, FORM_DEFER},
-    {"to", NAMES | KEY_NULL | KEY_REQUIRED, rule_user, WAITS},
-    {"with", KEY_OBJECT, rule_with, FORM_PLAY},
-    {"with", FIXED_OBJECT, NULL, FORM_DO},
-    {"for-each", KEY_OBJECT, NULL, FORM_DO},
-    {"of", KEY_STRING, NULL, FORM_PLAY | WAITS},
-    {"optional", KEY_BOOLEAN, NULL, FORM_PLAY | FORM_EXPECT},
-    {"hold", KEY_STRING, rule_method, FORM_PLAY},
-    {"clause", NAMES, rule_clause, ASSERTS},
-    {"level", KEY_STRING, rule_note, ASSERTS},
-    {"where", KEY_OBJECT, rule_fields, WAITS},
-    {"has", KEY_OBJECT, rule_fields, FORM_EXPECT},
-    {"checks", FIXED_LIST, rule_check, FORM_EXPECT},
-    {"like", NAMES, rule_checks, FORM_EXPECT},
-    {"warning", KEY_INTEGER | KEY_ARRAY, rule_warning, FORM_EXPECT},
-    {"no-warning", KEY_INTEGER | KEY_ARRAY, rule_warning, FORM_EXPECT},
-    {"since", KEY_STRING, NULL, WAITS},
-    {"after", KEY_STRING, rule_timer, FORM_EXPECT},
-    {"before", KEY_STRING, rule_timer, FORM_EXPECT},
-    {"during", KEY_STRING, rule_timer, FORM_ABSENT},
-    {"part", KEY_NUMBER, NULL, FORM_ABSENT},
-    {"count", KEY_ARRAY, rule_count, FORM_EXPECT},
-    {"repeated", KEY_BOOLEAN, NULL, FORM_EXPECT},
+    {"when", NAMES, 0, rule_fact},
+    {"if", KEY_OBJECT, 0, rule_conditions},
+    {"unless", KEY_OBJECT, 0, rule_conditions},
+    {"as", KEY_STRING, ~(unsigned)FORM_DO, NULL},
+    {"by", NAMES | KEY_NULL | KEY_REQUIRED, FORM_PLAY, rule_user},
+    {"for", NAMES | KEY_NULL | KEY_REQUIRED, FORM_DEFER, rule_user},
+    {"to", NAMES | KEY_NULL | KEY_REQUIRED, WAITS, rule_user},
+    {"with", KEY_OBJECT, FORM_PLAY, rule_with},
+    {"with", FIXED_OBJECT, FORM_DO, NULL},
+    {"for-each", KEY_OBJECT, FORM_DO, NULL},
+    {"of", KEY_STRING, FORM_PLAY | WAITS, NULL},
+    {"optional", KEY_BOOLEAN, FORM_PLAY | FORM_EXPECT, NULL},
+    {"hold", KEY_STRING, FORM_PLAY, rule_method},
+    {"clause", NAMES, ASSERTS, rule_clause},
+    {"level", KEY_STRING, ASSERTS, rule_note},
+    {"where", KEY_OBJECT, WAITS, rule_fields},
+    {"has", KEY_OBJECT, FORM_EXPECT, rule_fields},
+    {"checks", FIXED_LIST, FORM_EXPECT, rule_check},
+    {"like", NAMES, FORM_EXPECT, rule_checks},
+    {"warning", KEY_INTEGER | KEY_ARRAY, FORM_EXPECT, rule_warning},
+    {"no-warning", KEY_INTEGER | KEY_ARRAY, FORM_EXPECT, rule_warning},
+    {"since", KEY_STRING, WAITS, NULL},
+    {"after", KEY_STRING, FORM_EXPECT, rule_timer},
+    {"before", KEY_STRING, FORM_EXPECT, rule_timer},
+    {"during", KEY_STRING, FORM_ABSENT, rule_timer},
+    {"part", KEY_NUMBER, FORM_ABSENT, NULL},
+    {"count", KEY_ARRAY, FORM_EXPECT, rule_count},
+    {"repeated", KEY_BOOLEAN, FORM_EXPECT, NULL},
     {0},
 };
 
 const struct rule CHECK_RULES[] = {
-    {"clause", NAMES, rule_clause, 0}, {"has", KEY_OBJECT, rule_fields, 0},
-    {"when", NAMES, rule_fact, 0},     {"level", KEY_STRING, rule_note, 0},
-    {"like", NAMES, rule_checks, 0},   {0},
+    {"clause", NAMES, 0, rule_clause}, {"has", KEY_OBJECT, 0, rule_fields},
+    {"when", NAMES, 0, rule_fact},     {"level", KEY_STRING, 0, rule_note},
+    {"like", NAMES, 0, rule_checks},   {0},
 };
 
 const struct rule CASE_RULES[] = {
-    {"id", FIXED_STRING | KEY_REQUIRED, rule_id, 0},
-    {"title", FIXED_STRING | KEY_REQUIRED, NULL, FORM_CASE},
-    {"title", FIXED_STRING, NULL, FORM_ROW},
-    {"attach", NAMES | KEY_LITERAL, rule_attachment, 0},
-    {"needs", NAMES | KEY_LITERAL, rule_fact, 0},
-    {"group", FIXED_STRING, rule_group, 0},
-    {"groups", NAMES | KEY_LITERAL, rule_group, 0},
-    {"users", NAMES | KEY_LITERAL, rule_user, 0},
-    {"affiliated", NAMES | KEY_LITERAL, rule_user, 0},
-    {"exclusive", KEY_BOOLEAN | KEY_LITERAL, NULL, 0},
-    {"vars", FIXED_OBJECT, NULL, 0},
-    {"given", FIXED_LIST, rule_step, 0},
-    {"steps", FIXED_LIST, rule_step, 0},
-    {"covers", NAMES, rule_clause, 0},
-    {"each", FIXED_LIST, rule_row, FORM_CASE},
+    {"id", FIXED_STRING | KEY_REQUIRED, 0, rule_id},
+    {"title", FIXED_STRING | KEY_REQUIRED, FORM_CASE, NULL},
+    {"title", FIXED_STRING, FORM_ROW, NULL},
+    {"attach", NAMES | KEY_LITERAL, 0, rule_attachment},
+    {"needs", NAMES | KEY_LITERAL, 0, rule_fact},
+    {"group", FIXED_STRING, 0, rule_group},
+    {"groups", NAMES | KEY_LITERAL, 0, rule_group},
+    {"users", NAMES | KEY_LITERAL, 0, rule_user},
+    {"affiliated", NAMES | KEY_LITERAL, 0, rule_user},
+    {"exclusive", KEY_BOOLEAN | KEY_LITERAL, 0, NULL},
+    {"vars", FIXED_OBJECT, 0, NULL},
+    {"given", FIXED_LIST, 0, rule_step},
+    {"steps", FIXED_LIST, 0, rule_step},
+    {"covers", NAMES, 0, rule_clause},
+    {"each", FIXED_LIST, FORM_CASE, rule_row},
     {0},
 };
 
@@ -151,8 +151,8 @@ static void rule_content(const struct review *review, struct origin origin, cons
 static void rule_variant(const struct review *review, struct origin origin, const json_t *variant)
 {
     static const struct rule VARIANT[] = {
-        {"when", NAMES | KEY_LITERAL | KEY_REQUIRED, rule_fact, 0},
-        {"with", FIXED_OBJECT | KEY_REQUIRED, rule_content, 0},
+        {"when", NAMES | KEY_LITERAL | KEY_REQUIRED, 0, rule_fact},
+        {"with", FIXED_OBJECT | KEY_REQUIRED, 0, rule_content},
         {0},
     };
 
@@ -162,10 +162,10 @@ static void rule_variant(const struct review *review, struct origin origin, cons
 static void define_move(const struct review *review, struct origin origin, const json_t *move)
 {
     static const struct rule MOVE[] = {
-        {"like", FIXED_STRING, rule_move, 0},
-        {"scenario", FIXED_STRING, rule_scenario, 0},
-        {"with", FIXED_OBJECT, rule_content, 0},
-        {"variants", FIXED_LIST, rule_variant, 0},
+        {"like", FIXED_STRING, 0, rule_move},
+        {"scenario", FIXED_STRING, 0, rule_scenario},
+        {"with", FIXED_OBJECT, 0, rule_content},
+        {"variants", FIXED_LIST, 0, rule_variant},
         {0},
     };
 
@@ -175,8 +175,8 @@ static void define_move(const struct review *review, struct origin origin, const
 static void define_routine(const struct review *review, struct origin origin, const json_t *routine)
 {
     static const struct rule ROUTINE[] = {
-        {"vars", FIXED_OBJECT, NULL, 0},
-        {"steps", FIXED_LIST | KEY_REQUIRED, rule_step, 0},
+        {"vars", FIXED_OBJECT, 0, NULL},
+        {"steps", FIXED_LIST | KEY_REQUIRED, 0, rule_step},
         {0},
     };
 
@@ -213,12 +213,12 @@ static void define_requirement(const struct review *review, struct origin origin
                                const json_t *requirement)
 {
     static const struct rule REQUIREMENT[] = {
-        {"text", FIXED_STRING | KEY_REQUIRED, NULL, 0},
-        {"level", FIXED_STRING, rule_level, 0},
-        {"basis", FIXED_STRING, rule_basis, 0},
-        {"releases", FIXED_LIST, rule_release, 0},
-        {"unobservable", FIXED_STRING, NULL, 0},
-        {"supporting", KEY_BOOLEAN | KEY_LITERAL, NULL, 0},
+        {"text", FIXED_STRING | KEY_REQUIRED, 0, NULL},
+        {"level", FIXED_STRING, 0, rule_level},
+        {"basis", FIXED_STRING, 0, rule_basis},
+        {"releases", FIXED_LIST, 0, rule_release},
+        {"unobservable", FIXED_STRING, 0, NULL},
+        {"supporting", KEY_BOOLEAN | KEY_LITERAL, 0, NULL},
         {0},
     };
 
@@ -234,7 +234,7 @@ static void check_section(const struct review *review, const struct json_file *f
 
     json_object_foreach (object, name, value)
         rule_apply(review, (struct origin){file, object, name}, value,
-                   &(struct rule){name, flags, check, 0});
+                   &(struct rule){name, flags, 0, check});
 }
 
 /* Finds the loops in "like" and "do" that no variable hides, whether or not a case enters them. */

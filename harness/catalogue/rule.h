@@ -22,8 +22,8 @@ typedef void rule_fn(const struct review *review, struct origin origin, const js
 struct rule {
     const char *key;
     unsigned flags;
-    rule_fn *check; /* or NULL. For a list, it gets each item */
     unsigned kinds; /* the forms of the object that have the key; 0 for all */
+    rule_fn *check; /* or NULL. For a list, it gets each item */
 };
 
 const struct rule *rule_find(const struct rule *rules, const char *key, unsigned kind);

@@ -56,8 +56,8 @@ static void rule_keys(const struct review *review, struct origin origin, const j
 static void rule_sdp(const struct review *review, struct origin origin, const json_t *value)
 {
     static const struct rule SDP[] = {
-        {"codec", KEY_STRING | KEY_NULL, NULL, 0},
-        {"floor", KEY_STRING | KEY_NULL, NULL, 0},
+        {"codec", KEY_STRING | KEY_NULL, 0, NULL},
+        {"floor", KEY_STRING | KEY_NULL, 0, NULL},
         {0},
     };
 
@@ -67,15 +67,15 @@ static void rule_sdp(const struct review *review, struct origin origin, const js
 void rule_with(const struct review *review, struct origin origin, const json_t *value)
 {
     static const struct rule WITH[] = {
-        {"uri", KEY_STRING | KEY_NULL, NULL, 0},
-        {"from", KEY_STRING | KEY_NULL, NULL, 0},
-        {"dialog", KEY_STRING | KEY_NULL, NULL, 0},
-        {"contact", KEY_STRING | KEY_NULL, NULL, 0},
-        {"headers", KEY_OBJECT | KEY_NULL, rule_headers, 0},
-        {"info", KEY_OBJECT | KEY_NULL, rule_info, 0},
-        {"sdp", KEY_OBJECT | KEY_NULL, rule_sdp, 0},
-        {"parts", KEY_OBJECT | KEY_NULL, rule_parts, 0},
-        {"keys", KEY_OBJECT | KEY_NULL, rule_keys, 0},
+        {"uri", KEY_STRING | KEY_NULL, 0, NULL},
+        {"from", KEY_STRING | KEY_NULL, 0, NULL},
+        {"dialog", KEY_STRING | KEY_NULL, 0, NULL},
+        {"contact", KEY_STRING | KEY_NULL, 0, NULL},
+        {"headers", KEY_OBJECT | KEY_NULL, 0, rule_headers},
+        {"info", KEY_OBJECT | KEY_NULL, 0, rule_info},
+        {"sdp", KEY_OBJECT | KEY_NULL, 0, rule_sdp},
+        {"parts", KEY_OBJECT | KEY_NULL, 0, rule_parts},
+        {"keys", KEY_OBJECT | KEY_NULL, 0, rule_keys},
         {0},
     };
 
