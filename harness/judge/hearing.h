@@ -25,7 +25,7 @@ void hearing_record(struct hearing *hearing, const struct citation *citation, in
 void hearing_pass_over(struct hearing *hearing, const struct citation *citation, int step);
 
 /* Appends a message in a few words, with its party. */
-void hearing_describe(const struct hearing *hearing, struct text *out, int entry);
+void hearing_describe(const struct hearing *hearing, struct text *out, int index);
 /* Whether the step neither ran to its end nor was ruled out. */
 bool hearing_missed(const struct hearing *hearing, int step);
 /* The time after its start from which a timer of this length may expire. */

@@ -128,10 +128,10 @@ static void read_content(const struct field_source *source, const char *field, s
 
     if (content_defect(message)) {
         vec_add(values, str_format(FIELD_UNREADABLE "%s", content_defect(message)));
-    } else if (after(field, "info.")) {
-        info_read_field(message, after(field, "info."), values);
-    } else if (after(field, "sdp.")) {
-        read_sdp(source, after(field, "sdp."), values);
+    } else if (str_starts(field, "info.")) {
+        info_read_field(message, field + strlen("info."), values);
+    } else if (str_starts(field, "sdp.")) {
+        read_sdp(source, field + strlen("sdp."), values);
     } else if (after(field, "xml.") && colon) {
         const char *start = field + strlen("xml.");
         char *type = mem_copy(start, (size_t)(colon - start));
@@ -171,8 +171,8 @@ void field_read(const struct field_source *source, const char *field, struct vec
         read_warnings(message, values);
     } else if (after(field, "accept-contact")) {
         read_accept_contact(message, str_is(field, "accept-contact.strict"), values);
-    } else if (after(field, "header.")) {
-        read_header(message, after(field, "header."), values);
+    } else if (str_starts(field, "header.")) {
+        read_header(message, field + strlen("header."), values);
     } else {
         read_content(source, field, values);
     }

@@ -292,7 +292,7 @@ void message_values(const struct message *message, const char *name, struct vec 
             continue;
         if (header_is_list(name))
             header_split(header->value, ',', values);
-        else if (*header->value)
+        else if (!str_is(header->value, ""))
             vec_add(values, str_copy(header->value));
     }
 }
