@@ -169,7 +169,7 @@ void field_read(const struct field_source *source, const char *field, struct vec
         add_unless_empty(values, source->dialog);
     } else if (str_is(field, "warning")) {
         read_warnings(message, values);
-    } else if (after(field, "accept-contact")) {
+    } else if (str_starts(field, "accept-contact")) {
         read_accept_contact(message, str_is(field, "accept-contact.strict"), values);
     } else if (str_starts(field, "header.")) {
         read_header(message, field + strlen("header."), values);
