@@ -117,7 +117,7 @@ struct participant *admission_displaced(const struct request *request)
         unsigned own_rank =
             rank(group, participant->user, member && member->asked == PRIORITY_EMERGENCY);
         bool holds_up_call = request->session->state == SESSION_INVITING &&
-                             (map_get(&request->session->setup.missing, participant->user) ||
+                             (group_find_member(group->document, participant->user)->required ||
                               participant == request->session->initiator);
 
         /* Of equals, the newest goes. */

@@ -4,6 +4,7 @@
 #include "server/controlling/group_state.h"
 #include "server/controlling/notice.h"
 #include "server/controlling/session.h"
+#include "server/controlling/setup.h"
 #include "server/mcptt/content.h"
 
 #include <stdlib.h>
@@ -94,6 +95,7 @@ void invitation_send(struct session *session, const char *user)
     notice_set_body(&invite, session->group, user, &notice, media_leg_offer(member->media));
     member->leg =
         leg_invite(controlling->stack, &target, &invite, &scope, &dialog_handlers, member);
+    setup_note_invitation(member);
     sip_message_free(&invite);
 }
 

@@ -132,6 +132,7 @@ struct participant {
     struct media_leg *media;
 
     enum priority told;             /* the group's state as this user knows it */
+    bool asked_imminent_peril;      /* in the last INVITE or re-INVITE */
     struct partial_refusal refusal; /* yet to be reported */
 };
 

@@ -69,6 +69,14 @@ static void enter(struct group_state *group, enum priority to, struct participan
             notice_reinvite(participant, notice);
 }
 
+void priority_note_override(struct participant *sender)
+{
+    if (sender->asked_imminent_peril && sender->session->group->priority == PRIORITY_EMERGENCY) {
+        sender->refusal.emergency = IND_TRUE;
+        sender->refusal.imminent_peril = IND_FALSE;
+    }
+}
+
 /* The causes of warning 149 in a request that raises the priority (6.3.3.1.18). */
 static void note_refusals(const struct request *request, struct participant *sender)
 {
@@ -77,11 +85,8 @@ static void note_refusals(const struct request *request, struct participant *sen
         if (request_granted(request, ACTION_EMERGENCY_CALL))
             sender->refusal.emergency = IND_TRUE;
     }
-    if (request_asks(request, ACTION_IMMINENT_PERIL_CALL) &&
-        request->group->priority == PRIORITY_EMERGENCY) {
-        sender->refusal.emergency = IND_TRUE;
-        sender->refusal.imminent_peril = IND_FALSE;
-    }
+    sender->asked_imminent_peril = request_asks(request, ACTION_IMMINENT_PERIL_CALL);
+    priority_note_override(sender);
 }
 
 static enum priority_change ask_for(enum priority wanted, struct participant *sender,

@@ -26,6 +26,8 @@ enum priority_change priority_raise(const struct request *request, struct partic
  * sender, unless NULL, knows already.
  */
 void priority_end(struct group_state *group, struct participant *sender, struct notice *notice);
+/* Notes a partial refusal if the group's emergency overrides the sender's imminent peril. */
+void priority_note_override(struct participant *sender);
 /* For one who has just connected: a re-INVITE, if the state has moved since the INVITE. */
 void priority_catch_up(struct participant *participant);
 

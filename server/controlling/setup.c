@@ -49,6 +49,7 @@ static void answer_caller(struct session *session, struct sip_message *response,
     if (too_many || session->invitation.reserve.count > 0)
         answer_add_warning(response, caller, WARN_122_TOO_MANY, "10.1.1.4.2");
     relay_warnings(response, session, &session->setup.warnings);
+    priority_note_override(caller); /* an emergency may have begun during the wait */
     answer_accept(caller, response, media_leg_answer(caller->media), "10.1.1.4.2");
     priority_catch_up(caller);
 }
@@ -185,6 +186,17 @@ void setup_begin(struct session *session, const struct vec *members)
     if (setup->missing.count > 0)
         timer_start(&setup->tng1, document->tng1_ms == DURATION_NONE ? TIMER_INFINITE
                                                                      : (uint64_t)document->tng1_ms);
+}
+
+void setup_note_invitation(const struct participant *member)
+{
+    struct session *session = member->session;
+
+    if (!timer_running(&session->setup.tng1) ||
+        !group_find_member(session->group->document, member->user)->required)
+        return;
+    map_put(&session->setup.missing, member->user, session);
+    leg_let_ring(member->leg, timer_remaining_ms(&session->setup.tng1));
 }
 
 void setup_note_warnings(struct session *session, const struct sip_message *response)

@@ -10,6 +10,8 @@ void setup_begin(struct session *session, const struct vec *members);
 /* These only take note. The first is for a member's provisional response or 200. */
 void setup_note_warnings(struct session *session, const struct sip_message *response);
 void setup_note_acknowledgement(const struct participant *member);
+/* A required member who is invited while TNG1 runs is waited for, as long as it runs. */
+void setup_note_invitation(const struct participant *member);
 /* response may be NULL. */
 void setup_note_failure(struct session *session, int status, const struct sip_message *response);
 

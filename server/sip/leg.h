@@ -71,6 +71,8 @@ struct leg *leg_accept(struct sip_transaction *invite, const struct event_scope 
 struct leg *leg_invite(struct sip_stack *stack, const struct sip_target *target,
                        const struct sip_message *content, const struct event_scope *scope,
                        const struct leg_handlers *handlers, void *owner);
+/* For an unanswered leg_invite: the limit on ringing starts only after ms, or TIMER_INFINITE. */
+void leg_let_ring(struct leg *leg, uint64_t ms);
 
 /* The INVITE or re-INVITE that awaits our final response, or NULL. Freed by that response. */
 const struct sip_message *leg_pending_invite(const struct leg *leg);

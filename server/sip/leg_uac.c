@@ -53,10 +53,17 @@ static void transmit(struct leg_request *request)
         wire_send(leg->dialog, request->method, &request->content, on_response, request);
 }
 
+void leg_let_ring(struct leg *leg, uint64_t ms)
+{
+    uint64_t limit = (uint64_t)leg->stack->settings->timers.ringing_s * 1000;
+
+    timer_start(&leg->patience, ms == TIMER_INFINITE ? ms : ms + limit);
+}
+
 static void start_invite(struct leg *leg, struct leg_request *invite)
 {
     leg->invite_out = invite;
-    timer_start(&leg->patience, (uint64_t)leg->stack->settings->timers.ringing_s * 1000);
+    leg_let_ring(leg, 0);
     transmit(invite);
 }
 

@@ -157,6 +157,46 @@ static void a_required_member_who_refused_may_still_join(void **state)
     assert_outcome(alice, "200");
 }
 
+static void a_required_member_who_affiliates_during_tng1_is_waited_for(void **state)
+{
+    (void)state;
+    OPEN(.bob = REQUIRED, .dave = REQUIRED, .elements = TNG1("abandon"));
+    struct fake_peer *alice = CALL("alice", 0);
+
+    affiliate("dave");
+    answer("bob", 200);
+    assert_outcome(alice, "100");
+    answer("dave", 200);
+    assert_outcome(alice, "200");
+    assert_history("TNG1", "running stopped");
+}
+
+static void a_required_member_is_not_displaced_during_the_wait(void **state)
+{
+    (void)state;
+    OPEN(.bob = REQUIRED, .carol = REQUIRED, .dave = USER_PRIORITY(9),
+         .elements = TNG1("abandon") MAXIMUM(3), .affiliated = "alice bob carol dave");
+    stage.settings.policy.admit_higher_priority = true;
+    CALL("alice", 0);
+    answer("bob", 200);
+    assert_outcome(CALL("dave", 0), "486 122");
+    assert_int_equal(fake_count(invited("bob"), "BYE"), 0);
+}
+
+static void an_emergency_during_the_wait_overrides_the_callers_imminent_peril(void **state)
+{
+    (void)state;
+    OPEN(.bob = REQUIRED, .elements = TNG1("proceed"));
+    struct fake_peer *alice = CALL("alice", .peril = IND_TRUE);
+
+    assert_outcome(CALL("dave", EMERGENCY), "200 123");
+    fake_clock_advance(TNG1_MS);
+    assert_outcome(alice, "200 111 149");
+    assert_int_equal(fake_count(alice, "INFO"), 0);
+    fake_send(alice, "ACK", NULL);
+    assert_indicators(fake_received(alice, "INFO"), "emergency=1 peril=0");
+}
+
 static void an_answer_from_another_user_does_not_acknowledge(void **state)
 {
     (void)state;
@@ -175,6 +215,7 @@ static void tng1_may_be_infinite(void **state)
 {
     (void)state;
     OPEN(.bob = REQUIRED);
+    stage.settings.timers.ringing_s = 1;
     struct fake_peer *alice = CALL("alice", 0);
 
     answer("carol", 200);
@@ -184,6 +225,26 @@ static void tng1_may_be_infinite(void **state)
     answer("bob", 200);
     assert_outcome(alice, "200");
     assert_history("TNG1", "running stopped");
+}
+
+static void the_ringing_limit_does_not_cut_tng1_short(void **state)
+{
+    (void)state;
+    OPEN(.bob = REQUIRED, .elements = TNG1("proceed"), .affiliated = "alice bob carol dave");
+    stage.settings.timers.ringing_s = 1;
+    struct fake_peer *alice = CALL("alice", 0);
+
+    answer("bob", 180);
+    answer("carol", 200);
+    answer("dave", 180);
+    fake_clock_advance(TNG1_MS - 1);
+    assert_int_equal(fake_count(invited("dave"), "CANCEL"), 1);
+    assert_outcome(alice, "100");
+    fake_clock_advance(1);
+    assert_outcome(alice, "200 111");
+    assert_int_equal(fake_count(invited("bob"), "CANCEL"), 0);
+    fake_clock_advance(1000);
+    assert_int_equal(fake_count(invited("bob"), "CANCEL"), 1);
 }
 
 static void the_caller_waits_for_the_minimum(void **state)
@@ -375,8 +436,12 @@ int main(void)
         STAGE_TEST(another_members_refusal_does_not_abandon),
         STAGE_TEST(a_required_refusal_proceeds_once_the_others_have_answered),
         STAGE_TEST(a_required_member_who_refused_may_still_join),
+        STAGE_TEST(a_required_member_who_affiliates_during_tng1_is_waited_for),
+        STAGE_TEST(a_required_member_is_not_displaced_during_the_wait),
+        STAGE_TEST(an_emergency_during_the_wait_overrides_the_callers_imminent_peril),
         STAGE_TEST(an_answer_from_another_user_does_not_acknowledge),
         STAGE_TEST(tng1_may_be_infinite),
+        STAGE_TEST(the_ringing_limit_does_not_cut_tng1_short),
         STAGE_TEST(the_caller_waits_for_the_minimum),
         STAGE_TEST(release_13_has_no_minimum),
         STAGE_TEST(expiry_below_the_minimum_defers_the_action),
