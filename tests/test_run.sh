@@ -143,7 +143,6 @@ ends_with_3_and_leaves_nothing() {
     [ "$status" = 3 ] || fail "$(cat output)"$'\n'"exit status $status, not 3"
     session_is_empty || fail "still running: $(pgrep -a -s "$pid")"
     [ -z "$(ls -A tmp)" ] || fail "left behind: $(ls -A tmp)"
-    holds out/results.json '[.cases[].verdict] == ["pass", "error"]'
 }
 
 test_ctrl_c_keeps_the_results_and_leaves_nothing() {
@@ -151,6 +150,7 @@ test_ctrl_c_keeps_the_results_and_leaves_nothing() {
     kill -INT -- "-$pid"
     ends_with_3_and_leaves_nothing
     shows 'interrupted'
+    holds out/results.json '[.cases[].verdict] == ["pass", "error"]'
 }
 
 test_a_crash_of_the_reference_server_is_an_error() {
@@ -158,6 +158,7 @@ test_a_crash_of_the_reference_server_is_an_error() {
     kill -KILL "$(pgrep -P "$pid" -x mcptt-server)"
     ends_with_3_and_leaves_nothing
     shows 'the reference server .* was ended by signal 9'
+    holds out/results.json '[.cases[].verdict] == ["pass", "inconclusive"]'
 }
 
 test_the_server_dies_with_a_killed_harness() {

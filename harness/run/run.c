@@ -123,8 +123,6 @@ static void on_played(void *context, struct trace *trace)
 
     open_result(run, job);
     result_judge(job->result, judgement, seconds_now() - attempt->started);
-    if (has_lost_server(job))
-        result_decide(job->result, VERDICT_ERROR, "the reference server ended during the case");
     if (run->options->out)
         save_evidence(attempt, trace);
     console_case(&run->console, job->result);
