@@ -55,6 +55,9 @@ static void hear_check(struct hearing *hearing, int step, const struct part *par
     if (entry == NO_ENTRY) {
         text_add(&hearing->arrived, "no such message to check");
         hearing_pass_over(hearing, &check->citation, step);
+    } else if (!take_can_expand(hearing->match, step + 1, check->value)) {
+        text_add(&hearing->arrived, "the message to compare it with did not come");
+        hearing_pass_over(hearing, &check->citation, step);
     } else {
         timeline_field(hearing->match, entry, check->field, &values);
         text_addf(&hearing->arrived, "%s is %s", check->field, values.count ? "" : "absent");

@@ -322,3 +322,19 @@ json_t *take_expand(const struct match *match, int step, const json_t *value, co
     }
     return copy;
 }
+
+bool take_can_expand(const struct match *match, int step, const json_t *value)
+{
+    char *text = json_dumps(value, JSON_ENCODE_ANY);
+    bool complete = true;
+
+    for (char *at = text; complete && at && (at = strstr(at, "${"));) {
+        size_t size = strcspn(at += 2, ":}");
+        char *label = mem_copy(at, size);
+
+        complete = at[size] != ':' || take_label(match, step, label, NULL) != NO_ENTRY;
+        free(label);
+    }
+    free(text);
+    return complete;
+}

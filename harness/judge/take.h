@@ -15,8 +15,10 @@ struct slot take_prepare(const struct match *match, int step, const char *party)
 bool take_fits(const struct match *match, int step, const struct part *part,
                const struct slot *slot, int index);
 
-/* These two see the labels of the steps before this one. */
+/* These three see the labels of the steps before this one. */
 int take_label(const struct match *match, int step, const char *label, const char *party);
 json_t *take_expand(const struct match *match, int step, const json_t *value, const char *party);
+/* Whether each message to which the value refers has come. */
+bool take_can_expand(const struct match *match, int step, const json_t *value);
 
 #endif

@@ -247,6 +247,16 @@ static void a_subject_has_a_user_and_a_role(void **state)
     assert_fails("no change");
 }
 
+static void a_check_can_refer_to_another_message(void **state)
+{
+    (void)state;
+    answer_call(CALL EXPECT_PART("200", WARNS("'${call:header.CSeq}'"), ""), 1, "200 INVITE");
+    assert_fails("warning is absent");
+    answer_call(CALL EXPECT_PART("200", WARNS("{'not':'${lost:warning}'}"), ""), 1, "200 INVITE");
+    assert_verdict("pass");
+    assert_int_equal(story_findings(OUTCOME_NOT_REACHED, "to compare it with"), 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -265,6 +275,7 @@ int main(void)
         STORY_TEST(absent_may_overrun_into_an_expiry),
         STORY_TEST(states_come_in_order_and_once),
         STORY_TEST(a_subject_has_a_user_and_a_role),
+        STORY_TEST(a_check_can_refer_to_another_message),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
