@@ -107,6 +107,14 @@ test_a_separately_started_server_is_certified() {
     stop_server
 }
 
+test_requests_are_retransmitted_over_udp_only() {
+    jq -n --arg base "$root/fixtures/targets/reference/default.json" \
+        '{format: 1, extends: $base, transport: "tcp"}' >tcp.json
+    exits 0 "$harness" run --target tcp.json prearranged.call.basic prearranged.race.repeated-bye
+    shows '^pass +prearranged\.call\.basic'
+    shows '^not-applicable +prearranged\.race\.repeated-bye .*transport-udp'
+}
+
 test_a_dead_target_is_inconclusive() {
     start_separate_server
     stop_server

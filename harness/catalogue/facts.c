@@ -4,6 +4,8 @@
 
 #include "harness/catalogue/list.h"
 
+#define TRANSPORT_FACT "transport-udp"
+
 const int RELEASES[2] = {13, 16};
 
 const char *fact_name(const char *fact)
@@ -35,7 +37,8 @@ bool fact_exists(const char *fact, const struct vocabulary *vocabulary)
 
     if (attachment_of(name))
         return vec_has_string(&vocabulary->attachments, attachment_of(name));
-    return fact_release(name) || is_raised(name) || vec_has_string(&vocabulary->features, name);
+    return fact_release(name) || is_raised(name) || str_is(name, TRANSPORT_FACT) ||
+           vec_has_string(&vocabulary->features, name);
 }
 
 static bool may_hold(const char *fact, const json_t *facts, const struct situation *situation)
@@ -51,6 +54,9 @@ static bool may_hold(const char *fact, const json_t *facts, const struct situati
         return !situation->attach || str_is(situation->attach, attachment_of(name)) == wanted;
     if (is_raised(name))
         return !situation->raised || list_has_string(situation->raised, name) == wanted;
+    if (str_is(name, TRANSPORT_FACT))
+        return !situation->profile ||
+               (situation->profile->link.transport == TRANSPORT_UDP) == wanted;
     return !situation->profile || profile_declares(situation->profile, name) == wanted;
 }
 
