@@ -137,14 +137,25 @@ int64_t reader_duration(struct reader *reader, const xmlNode *node, int64_t fall
     return ms;
 }
 
+/* A pasted no-break or zero-width space would make an identity that never matches. */
+static bool is_ascii(const char *text)
+{
+    while (*text && isascii((unsigned char)*text))
+        text++;
+    return !*text;
+}
+
 char *reader_uri(struct reader *reader, const xmlNode *node, const char *attribute)
 {
     char *uri = attribute ? xml_attribute(node, attribute) : xml_text(node);
 
-    if (!node || (uri && *uri && !strpbrk(uri, " \t\r\n<>\"")))
+    if (!node || (uri && *uri && is_ascii(uri) && !strpbrk(uri, " \t\r\n<>\"")))
         return uri;
     if (!uri)
         reader_error(reader, node, "<%s> needs the attribute %s", xml_name(node), attribute);
+    else if (!is_ascii(uri))
+        reader_error(reader, node, "the URI in <%s> has a non-ASCII character, perhaps invisible",
+                     xml_name(node));
     else
         reader_error(reader, node, "\"%.100s\" in <%s> is not a URI", uri, xml_name(node));
     free(uri);

@@ -184,6 +184,8 @@ static void faults_are_reported_with_their_line(void **state)
         {"<other/>", "f:1: error: the root element must be <group>,"},
         {"<group/>", "f:1: error: the root element must be <group> in the namespace"},
         {GROUP("<list><entry/></list>"), "f:2: error: <entry> needs the attribute uri"},
+        {GROUP("<list><entry uri='sip:a@x&#xA0;'/></list>"),
+         "f:2: error: the URI in <entry> has a non-ASCII character"},
         {GROUP("<list><entry uri='a'/>\n<entry uri='a'/></list>"),
          "f:3: error: a is in the list twice"},
         {GROUP(E("g:on-network-disabled", "false")),
