@@ -295,14 +295,31 @@ static void blank_doctype(struct text *content)
             at[i] = ' ';
 }
 
+/* SIPp gets the file as it is, and reads less than an XML parser does. */
+static const char *why_sipp_cannot_read(const struct text *content)
+{
+    const char *text = text_string(content);
+
+    if (strlen(text) != content->length)
+        return "SIPp cannot read UTF-16 or a NUL";
+    if (str_starts(text, "\xEF\xBB\xBF"))
+        return "SIPp cannot read a byte-order mark: save the file without one";
+    if (!str_starts(text, "<?xml"))
+        return "SIPp needs the file to start with <?xml version=\"1.0\"?>";
+    if (strchr(text, '\r') && !strchr(text, '\n'))
+        return "SIPp cannot read lines that end in CR alone: save the file with LF or CRLF";
+    return NULL;
+}
+
 static xmlDoc *read_document(const char *path, struct text *errors)
 {
     struct text content = {0};
     char *error = file_read(&content, path, MAX_SCENARIO_SIZE);
+    const char *why = error ? NULL : why_sipp_cannot_read(&content);
     xmlDoc *document = NULL;
 
-    if (!error && strlen(text_string(&content)) != content.length)
-        error = str_format("%s:1: SIPp cannot read UTF-16 or a NUL", path);
+    if (why)
+        error = str_format("%s:1: %s", path, why);
     if (!error) {
         blank_doctype(&content);
         document = xml_read_memory(text_string(&content), content.length, path, &error);

@@ -142,6 +142,7 @@ static void mistakes_in_definitions(void **state)
 static void a_scenarios_own_key_must_be_supplied(void **state)
 {
     free(shelf_write(*state, "own.xml",
+                     "<?xml version='1.0'?>"
                      "<scenario><send><![CDATA[INFO [target] SIP/2.0\nX: [colour]]]></send>"
                      "</scenario>"));
     assert_false(shelf_load(*state, "'moves': {'x': {'scenario': 'own'}}," CASE

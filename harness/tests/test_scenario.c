@@ -5,6 +5,7 @@
 #include "harness/catalogue/scenario.h"
 #include "harness/tests/shelf.h"
 
+#define XML "<?xml version='1.0'?>"
 #define SEND "<send><![CDATA[INFO [target] SIP/2.0]]></send>"
 
 static struct scenario *load(struct shelf *shelf, const char *text)
@@ -20,10 +21,11 @@ static struct scenario *load(struct shelf *shelf, const char *text)
 
 static void a_request_is_described(void **state)
 {
-    struct scenario *scenario = load(
-        *state, "<!DOCTYPE scenario SYSTEM 'sipp.dtd'><scenario name='x'><send><![CDATA[\n"
-                "  INFO [uri] SIP/2.0  \n  X: [call_id] [len+2] [last_To:] [$v] [field0] [my-key]\n"
-                "\n  [uri]]]></send><recv response='200'/><recv request='BYE'/></scenario>");
+    struct scenario *scenario =
+        load(*state, XML
+             "<!DOCTYPE scenario SYSTEM 'sipp.dtd'><scenario name='x'><send><![CDATA[\n"
+             "  INFO [uri] SIP/2.0  \n  X: [call_id] [len+2] [last_To:] [$v] [field0] [my-key]\n"
+             "\n  [uri]]]></send><recv response='200'/><recv request='BYE'/></scenario>");
 
     assert_non_null(scenario);
     assert_string_equal(scenario->name, "own");
@@ -41,8 +43,9 @@ static void a_request_is_described(void **state)
 
 static void an_answer_may_take_any_request(void **state)
 {
-    struct scenario *scenario = load(*state, "<scenario><recv request='.*' regexp_match='true'/>"
-                                             "<send><![CDATA[SIP/2.0 200 OK]]></send></scenario>");
+    struct scenario *scenario =
+        load(*state, XML "<scenario><recv request='.*' regexp_match='true'/>"
+                         "<send><![CDATA[SIP/2.0 200 OK]]></send></scenario>");
 
     assert_non_null(scenario);
     assert_int_equal(scenario->kind, SCENARIO_ANSWERS);
@@ -67,7 +70,7 @@ static void mistakes_name_their_line(void **state)
     };
 
     for (size_t i = 0; i < ARRAY_LEN(MISTAKES); i++) {
-        char *text = str_format("<scenario>%s</scenario>", MISTAKES[i][0]);
+        char *text = str_format(XML "<scenario>%s</scenario>", MISTAKES[i][0]);
         char *error = str_format("own.xml:2: %s", MISTAKES[i][1]);
 
         assert_null(load(*state, text));
@@ -77,12 +80,27 @@ static void mistakes_name_their_line(void **state)
     }
 }
 
+static void forms_that_sipp_cannot_read_are_refused(void **state)
+{
+    static const char *const FORMS[][2] = {
+        {"\xEF\xBB\xBF" XML "<scenario>" SEND "</scenario>", "own.xml:1: SIPp cannot read a byte"},
+        {"<scenario>" SEND "</scenario>", "own.xml:1: SIPp needs the file to start with"},
+        {XML "\r<scenario>" SEND "</scenario>", "own.xml:1: SIPp cannot read lines"},
+    };
+
+    for (size_t i = 0; i < ARRAY_LEN(FORMS); i++) {
+        assert_null(load(*state, FORMS[i][0]));
+        shelf_expect_error(*state, FORMS[i][1]);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_request_is_described),
         cmocka_unit_test(an_answer_may_take_any_request),
         cmocka_unit_test(mistakes_name_their_line),
+        cmocka_unit_test(forms_that_sipp_cannot_read_are_refused),
     };
 
     return cmocka_run_group_tests(tests, shelf_set_up, shelf_tear_down);
