@@ -48,14 +48,16 @@ static json_t *call_status(void *owner, struct text *error)
     const struct server *server = owner;
 
     (void)error;
-    return json_pack(
-        "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:i, s:s}", "sessions",
-        (json_int_t)controlling_session_count(server->controlling), "legs",
-        (json_int_t)sip_stack_leg_count(server->stack), "timers", (json_int_t)timers_count(),
-        "groups", (json_int_t)store_groups(server->documents)->count, "profiles",
-        (json_int_t)store_profile_count(server->documents), "seq", (json_int_t)event_last_seq(),
-        "uptime-ms", (json_int_t)(clock_now_us() - server->started_us) / 1000, "release",
-        (int)server->settings->release, "version", MCPTT_VERSION);
+    return json_pack("{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:i, s:s}", "sessions",
+                     (json_int_t)controlling_session_count(server->controlling), "legs",
+                     (json_int_t)sip_stack_leg_count(server->stack), "subscriptions",
+                     (json_int_t)sip_stack_subscription_count(server->stack), "timers",
+                     (json_int_t)timers_count(), "groups",
+                     (json_int_t)store_groups(server->documents)->count, "profiles",
+                     (json_int_t)store_profile_count(server->documents), "seq",
+                     (json_int_t)event_last_seq(), "uptime-ms",
+                     (json_int_t)(clock_now_us() - server->started_us) / 1000, "release",
+                     (int)server->settings->release, "version", MCPTT_VERSION);
 }
 
 static json_t *call_groups(void *server, struct text *error)
@@ -80,6 +82,12 @@ static json_t *call_legs(void *server, struct text *error)
 {
     (void)error;
     return view_legs(((struct server *)server)->stack);
+}
+
+static json_t *call_subscriptions(void *server, struct text *error)
+{
+    (void)error;
+    return view_subscriptions(((struct server *)server)->stack);
 }
 
 static json_t *call_timers(void *server, struct text *error)
@@ -118,8 +126,13 @@ static json_t *call_reload(void *owner, struct text *complaints)
 }
 
 static const struct rpc_method methods[] = {
-    {"status", call_status}, {"groups", call_groups}, {"sessions", call_sessions},
-    {"legs", call_legs},     {"timers", call_timers}, {"affiliations", call_affiliations},
+    {"status", call_status},
+    {"groups", call_groups},
+    {"sessions", call_sessions},
+    {"legs", call_legs},
+    {"subscriptions", call_subscriptions},
+    {"timers", call_timers},
+    {"affiliations", call_affiliations},
     {"reload", call_reload},
 };
 
@@ -159,7 +172,8 @@ static void serve(struct server *server)
     uint64_t deadline = clock_now_us() + FAREWELL_US;
 
     controlling_shut_down(server->controlling);
-    while (sip_stack_leg_count(server->stack) && clock_now_us() < deadline)
+    while ((sip_stack_leg_count(server->stack) || sip_stack_subscription_count(server->stack)) &&
+           clock_now_us() < deadline)
         transport_step(server->wire, FAREWELL_STEP_MS);
 }
 

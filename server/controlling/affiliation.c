@@ -1,6 +1,7 @@
 #include "server/controlling/affiliation.h"
 
 #include "server/bodies/pidf.h"
+#include "server/controlling/affiliation_watch.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/leaving.h"
 #include "server/controlling/prearranged.h"
@@ -85,12 +86,15 @@ static void accept_publication(struct request *request, struct member_state *mem
     sip_message_free(&response);
 }
 
-static void set_clients(struct member_state *member, const struct vec *clients)
+static void set_clients(struct member_state *member, const struct vec *clients,
+                        const struct pidf *cause)
 {
     struct group_state *group = member->group;
     size_t affiliated_before = group->affiliated_count;
+    bool any_new = member_set_clients(member, clients);
 
-    if (member_set_clients(member, clients))
+    affiliation_watch_notify(member, cause ? cause->publication_id : NULL);
+    if (any_new)
         prearranged_late_entry(group, member->id);
     else if (group->affiliated_count < affiliated_before)
         leaving_check_affiliations(group);
@@ -107,7 +111,7 @@ static void apply(struct member_state *member, const struct pidf *pidf)
     for (size_t i = 0; i < tuple->entry_count; i++)
         if (tuple->entries[i].holder)
             vec_add(&clients, str_copy(tuple->entries[i].holder));
-    set_clients(member, &clients);
+    set_clients(member, &clients, pidf);
     vec_free(&clients, free);
 }
 
@@ -129,9 +133,13 @@ static void publish(struct request *request, struct member_state *member)
 
 static void withdraw(struct request *request, struct member_state *member)
 {
+    const struct mime_part *part = body_part(&request->body, BODY_PIDF);
+    struct pidf *pidf = part ? pidf_parse(part->data, part->size, NULL) : NULL;
+
     accept_publication(request, member, 0);
     member_set_entity_tag(member, NULL);
-    set_clients(member, &(struct vec){0});
+    set_clients(member, &(struct vec){0}, pidf);
+    pidf_free(pidf);
 }
 
 void affiliation_receive(struct request *request)

@@ -3,7 +3,9 @@
 #include "common/mem.h"
 #include "server/controlling/admission.h"
 #include "server/controlling/affiliation.h"
+#include "server/controlling/affiliation_watch.h"
 #include "server/controlling/alert_message.h"
+#include "server/controlling/conference.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/leaving.h"
 #include "server/controlling/prearranged.h"
@@ -68,6 +70,7 @@ void controlling_set_documents(struct controlling *controlling, const struct sto
         map_put(&controlling->groups, entry->key, entry->value);
         group_state_set_document(entry->value, document);
         leaving_check_document(entry->value);
+        conference_check_document(((struct group_state *)entry->value)->session);
     }
     map_free(&before, NULL);
 }
@@ -103,12 +106,20 @@ static void receive_invite(struct request *request)
     }
 }
 
+static void receive_subscribe(struct request *request)
+{
+    if (names_session(request->message->uri))
+        conference_subscribe(request);
+    else
+        affiliation_watch_subscribe(request);
+}
+
 static void receive_other(struct request *request)
 {
     const char *method = request->message->method;
     struct sip_message response = {0};
 
-    sip_add(&response, "Allow", "INVITE, ACK, CANCEL, BYE, OPTIONS, MESSAGE, PUBLISH");
+    sip_add(&response, "Allow", "INVITE, ACK, CANCEL, BYE, OPTIONS, MESSAGE, PUBLISH, SUBSCRIBE");
     request_reply(request, str_is(method, "OPTIONS") ? 200 : 405, &response);
     sip_message_free(&response);
 }
@@ -126,6 +137,8 @@ void controlling_receive(struct controlling *controlling, struct sip_transaction
         affiliation_receive(&request);
     else if (str_is(request.message->method, "MESSAGE"))
         alert_message_receive(&request);
+    else if (str_is(request.message->method, "SUBSCRIBE"))
+        receive_subscribe(&request);
     else
         receive_other(&request);
     request_free(&request);

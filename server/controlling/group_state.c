@@ -1,6 +1,7 @@
 #include "server/controlling/group_state.h"
 
 #include "common/mem.h"
+#include "server/controlling/affiliation_watch.h"
 
 #include <stdlib.h>
 
@@ -38,6 +39,7 @@ static void member_free(void *item)
     member_set_alert(member, false);
     member_set_clients(member, &(struct vec){0});
     member_set_entity_tag(member, NULL);
+    affiliation_watch_end(member);
     free(member->id);
     free(member);
 }
@@ -120,6 +122,7 @@ bool member_affiliate_implicitly(struct member_state *member, const char *client
         return false;
     map_put(&member->clients, client ? client : "", member);
     clients_changed(member, count_before);
+    affiliation_watch_notify(member, NULL);
     return true;
 }
 

@@ -16,6 +16,11 @@
 /* The user part of every session identity starts with this. */
 #define SESSION_PREFIX "session-"
 
+/* To one session or affiliation. One more ends the oldest. */
+enum {
+    MAX_SUBSCRIPTIONS_OF_USER = 16
+};
+
 struct controlling {
     const struct settings *settings;
     const struct release_rules *rules;
@@ -58,6 +63,7 @@ struct member_state {
     char *entity_tag;    /* of the publication, or NULL */
     enum priority asked; /* what this user has asked for since the group's state began */
     bool alert_outstanding;
+    struct vec watchers; /* of the affiliation, oldest first */
 };
 
 enum session_state {
@@ -107,6 +113,7 @@ struct session {
     struct participant *initiator; /* NULL once gone */
     struct invitation invitation;
     struct setup setup;
+    struct conference *conference; /* NULL until someone subscribes */
 };
 
 enum participant_state {

@@ -1,4 +1,5 @@
 #include "server/controlling/session.h"
+#include "server/controlling/conference.h"
 
 #include "common/mem.h"
 
@@ -90,6 +91,7 @@ void session_release(struct session *session)
 
     timer_stop(&session->setup.tng1);
     timer_stop(&session->tng3);
+    conference_end(session);
     while (next) {
         struct participant *participant = next;
 
@@ -152,9 +154,12 @@ static void uncount(const struct participant *participant)
 
 void participant_connect(struct participant *participant)
 {
+    if (participant->state == PARTICIPANT_CONNECTED)
+        return;
     uncount(participant);
     participant->state = PARTICIPANT_CONNECTED;
     participant->session->connected_count++;
+    conference_changed(participant->session);
 }
 
 void participant_remove(struct participant *participant)
@@ -168,6 +173,8 @@ void participant_remove(struct participant *participant)
         session->initiator = NULL;
     TAILQ_REMOVE(&session->participants, participant, link);
     map_remove(&session->by_user, participant->user);
+    if (participant->state == PARTICIPANT_CONNECTED)
+        conference_changed(session);
     media_leg_free(participant->media);
     free(participant->user);
     free(participant);

@@ -3,6 +3,7 @@
 #include "server/core/timer.h"
 #include "server/introspect/rpc.h"
 #include "server/sip/leg.h"
+#include "server/sip/subscription.h"
 
 static json_t *number_unless_zero(uint64_t number)
 {
@@ -29,6 +30,21 @@ json_t *view_legs(const struct sip_stack *stack)
         json_array_append_new(legs, item);
     }
     return legs;
+}
+
+json_t *view_subscriptions(const struct sip_stack *stack)
+{
+    json_t *subscriptions = json_array();
+
+    for (const struct subscription *at = subscription_next(stack, NULL); at;
+         at = subscription_next(stack, at)) {
+        json_t *item = scope_json(subscription_scope(at));
+
+        json_object_set_new(item, "name", json_string(subscription_package(at)));
+        json_object_set_new(item, "state", json_string(subscription_state(at)));
+        json_array_append_new(subscriptions, item);
+    }
+    return subscriptions;
 }
 
 json_t *view_timers(void)

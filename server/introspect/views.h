@@ -7,6 +7,7 @@
 #include <jansson.h>
 
 json_t *view_legs(const struct sip_stack *stack);
+json_t *view_subscriptions(const struct sip_stack *stack);
 json_t *view_timers(void);
 
 #endif

@@ -15,6 +15,11 @@ void mcptt_add_service(struct sip_message *request)
     sip_add(request, "P-Asserted-Service", ICSI);
 }
 
+void mcptt_add_preferred_service(struct sip_message *request)
+{
+    sip_add(request, "P-Preferred-Service", ICSI);
+}
+
 void mcptt_add_focus_contact(struct sip_message *message, const char *session_identity)
 {
     sip_addf(message, "Contact", "<%s>;" MCPTT_TAG ";%s;isfocus", session_identity, icsi_feature);

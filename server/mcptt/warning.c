@@ -6,6 +6,7 @@ static const struct {
     const char *code;
     const char *phrase;
 } warnings[] = {
+    [WARN_105_BROADCAST_CALL] = {"105", "subscription not allowed in a broadcast group call"},
     [WARN_109_NO_PREARRANGED_CALLS] = {"109",
                                        "user not authorised to make prearranged group calls"},
     [WARN_111_PROCEEDED] = {"111", "group call proceeded without all required group members"},
@@ -25,6 +26,8 @@ static const struct {
     [WARN_121_MAY_NOT_JOIN] = {"121", "user is not allowed to join the group call"},
     [WARN_122_TOO_MANY] = {"122", "too many participants"},
     [WARN_123_SESSION_EXISTS] = {"123", "MCPTT session already exists"},
+    [WARN_137_NO_SUCH_CALL] = {"137", "the indicated group call does not exist"},
+    [WARN_138_MAY_NOT_SUBSCRIBE] = {"138", "subscription of conference events not allowed"},
     [WARN_140_ENCRYPTED] = {"140", "unable to decrypt XML content"},
     [WARN_149_INFO_PENDING] = {"149", "SIP INFO request pending"},
     [WARN_150_INVALID_COMBINATION] = {"150", "invalid combinations of data received in MIME body"},

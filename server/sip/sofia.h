@@ -31,6 +31,7 @@ struct wire_dialog {
     char *uri;         /* the Request-URI until the peer names a target */
     char *destination; /* NULL: the next hop */
     bool established;
+    bool subscribes; /* we have sent a SUBSCRIBE, so a NOTIFY may establish it */
     wire_request_handler *handler;
     void *owner;
 };

@@ -33,8 +33,9 @@ static int deliver(struct sip_wire *wire, wire_request_handler *handler, void *o
         nta_incoming_destroy(incoming);
         return 0;
     }
-    if (sip->sip_request->rq_method == sip_method_invite && !sip->sip_to->a_tag &&
-        !sip->sip_contact) /* RFC 3261 8.1.1.8 */
+    if ((sip->sip_request->rq_method == sip_method_invite ||
+         sip->sip_request->rq_method == sip_method_subscribe) &&
+        !sip->sip_to->a_tag && !sip->sip_contact) /* RFC 3261 8.1.1.8 */
         return 400;
 
     struct wire_server *server = mem_alloc(sizeof(*server));
@@ -62,8 +63,15 @@ static int on_dialog_request(void *magic, nta_leg_t *leg, nta_incoming_t *incomi
 
     if (!sip->sip_to->a_tag || !dialog->handler)
         return on_new_request(dialog->wire, leg, incoming, sip);
-    if (dialog->established && sofia_refreshes_target(sip->sip_request->rq_method))
+    if (dialog->established && sofia_refreshes_target(sip->sip_request->rq_method)) {
         nta_leg_server_route(leg, NULL, target_of(sip, &target));
+    } else if (!dialog->established && dialog->subscribes &&
+               sip->sip_request->rq_method == sip_method_notify && sip->sip_from->a_tag) {
+        /* RFC 6665 4.1.2.4: it has overtaken the 200. */
+        nta_leg_rtag(leg, sip->sip_from->a_tag);
+        nta_leg_server_route(leg, sip->sip_record_route, target_of(sip, &target));
+        dialog->established = true;
+    }
     return deliver(dialog->wire, dialog->handler, dialog->owner, incoming, sip);
 }
 
@@ -181,6 +189,7 @@ nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const
     if (!dialog->leg)
         return NULL;
     nta_leg_get_route(dialog->leg, NULL, &target);
+    dialog->subscribes = dialog->subscribes || str_is(method, "SUBSCRIBE");
     sofia_content_init(&converted, content);
 
     nta_outgoing_t *outgoing = nta_outgoing_tcreate(

@@ -143,7 +143,8 @@ static void on_request(void *owner, struct wire_server *server, struct sip_messa
     if (needs_dialog(&transaction->request))
         sip_reply(transaction, 481, NULL);
     else if (str_is(transaction->request.method, "OPTIONS") && !transaction->request.body)
-        sip_reply_with(transaction, 200, "Allow", SIP_ALLOWED_METHODS ", PUBLISH");
+        sip_reply_with(transaction, 200, "Allow",
+                       SIP_ALLOWED_METHODS ", PUBLISH, SUBSCRIBE, NOTIFY");
     else
         stack->handler(stack->owner, transaction);
 }
@@ -194,6 +195,7 @@ struct sip_stack *sip_stack_new(struct sip_wire *wire, const struct settings *se
     *stack =
         (struct sip_stack){.wire = wire, .settings = settings, .handler = handler, .owner = owner};
     TAILQ_INIT(&stack->legs);
+    TAILQ_INIT(&stack->subscriptions);
     wire_listen(wire, on_request, stack);
     return stack;
 }
@@ -204,6 +206,8 @@ void sip_stack_free(struct sip_stack *stack)
         return;
     while (!TAILQ_EMPTY(&stack->legs))
         stack->drop_leg(TAILQ_FIRST(&stack->legs));
+    while (!TAILQ_EMPTY(&stack->subscriptions))
+        stack->drop_subscription(TAILQ_FIRST(&stack->subscriptions));
     for (struct sip_pending *next, *at = LIST_FIRST(&stack->pending); at; at = next) {
         next = LIST_NEXT(at, link);
         pending_free(at);
@@ -219,6 +223,11 @@ void sip_stack_free(struct sip_stack *stack)
 size_t sip_stack_leg_count(const struct sip_stack *stack)
 {
     return stack->leg_count;
+}
+
+size_t sip_stack_subscription_count(const struct sip_stack *stack)
+{
+    return stack->subscription_count;
 }
 
 char *sip_local_uri(const struct sip_stack *stack, const char *user)

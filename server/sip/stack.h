@@ -28,10 +28,12 @@ struct sip_target {
 /* Borrows the wire and the settings. Refuses an unknown Require before the handler sees it. */
 struct sip_stack *sip_stack_new(struct sip_wire *wire, const struct settings *settings,
                                 sip_request_handler *handler, void *owner);
-/* Drops the legs and requests that remain, without a message or a callback. */
+/* Drops the legs, subscriptions and requests that remain, without a message or a callback. */
 void sip_stack_free(struct sip_stack *stack);
 /* Legs not yet released, those that are finishing on their own included. */
 size_t sip_stack_leg_count(const struct sip_stack *stack);
+/* The same for subscriptions, at either end. */
+size_t sip_stack_subscription_count(const struct sip_stack *stack);
 /* "sip:USER@HOST:PORT" at our listening address, with its transport unless UDP. Free it. */
 char *sip_local_uri(const struct sip_stack *stack, const char *user);
 /* Our numeric address, without brackets or port: for SDP. */

@@ -27,6 +27,9 @@ struct sip_stack {
     size_t leg_count;
     uint64_t last_leg_number;
     void (*drop_leg)(struct leg *leg); /* set by the legs, which the stack does not know */
+    TAILQ_HEAD(, subscription) subscriptions;
+    size_t subscription_count;
+    void (*drop_subscription)(struct subscription *subscription); /* likewise */
 };
 
 /* Takes over a received request. NULL if it has been refused as plain SIP. */

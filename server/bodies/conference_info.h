@@ -1,0 +1,15 @@
+/* The conference-info body (RFC 4575), as TS 24.379 6.3.3.4 fills it. */
+#ifndef SERVER_BODIES_CONFERENCE_INFO_H
+#define SERVER_BODIES_CONFERENCE_INFO_H
+
+#include "common/text.h"
+
+#include <stdint.h>
+
+/* Appends a connected user to a list, which any number of documents can then share. */
+void conference_info_add_user(struct text *users, const char *id);
+/* Appends a document with the full state. */
+void conference_info_write(struct text *out, const char *entity, uint32_t version,
+                           const struct text *users);
+
+#endif
