@@ -132,6 +132,22 @@ void reflex_react(const struct reflexes *reflexes)
     }
 }
 
+/* It lasts until the NOTIFY that terminates it, which may come before or after any 200. */
+static bool is_subscribed(const struct dialog *dialog)
+{
+    return dialog->state == DIALOG_CONFIRMED && dialog_opened_by(dialog, "SUBSCRIBE") &&
+           ((const struct exchange *)dialog->exchanges.items[0])->ours;
+}
+
+static bool has_unsubscribed(const struct dialog *dialog)
+{
+    VEC_FOREACH (const struct exchange, exchange, &dialog->exchanges)
+        if (exchange->ours && exchange_is(exchange, "SUBSCRIBE") &&
+            str_is(message_header(exchange->request, "Expires"), "0"))
+            return true;
+    return false;
+}
+
 static void end_dialog(const struct reflexes *reflexes, struct dialog *dialog)
 {
     struct exchange *invite = dialog_pending(dialog, true, "INVITE");
@@ -143,6 +159,9 @@ static void end_dialog(const struct reflexes *reflexes, struct dialog *dialog)
     if (dialog->state == DIALOG_CONFIRMED && dialog_opened_by(dialog, "INVITE") &&
         !dialog_awaits_ack(dialog, true) && !dialog_awaits_ack(dialog, false))
         play(reflexes, "bye", dialog, NULL);
+    if (is_subscribed(dialog) && !has_unsubscribed(dialog) &&
+        !dialog_pending(dialog, true, "SUBSCRIBE"))
+        play(reflexes, "unsubscribe", dialog, NULL);
 }
 
 const struct dialog *reflex_hang_up(const struct reflexes *reflexes)
@@ -152,8 +171,9 @@ const struct dialog *reflex_hang_up(const struct reflexes *reflexes)
     VEC_FOREACH (struct dialog, dialog, &reflexes->relay->dialogs) {
         end_dialog(reflexes, dialog);
         if ((dialog->state == DIALOG_CONFIRMED && dialog_opened_by(dialog, "INVITE")) ||
-            dialog_pending(dialog, true, NULL) || dialog_pending(dialog, false, NULL) ||
-            dialog_awaits_ack(dialog, true) || dialog_awaits_ack(dialog, false))
+            is_subscribed(dialog) || dialog_pending(dialog, true, NULL) ||
+            dialog_pending(dialog, false, NULL) || dialog_awaits_ack(dialog, true) ||
+            dialog_awaits_ack(dialog, false))
             left = dialog;
     }
     return left;

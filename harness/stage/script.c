@@ -114,6 +114,13 @@ static void add_headers(struct text *lines, const struct cue *cue)
     if (sends(cue, "PRACK"))
         text_addf(lines, "RAck: %lu %u INVITE\r\n", cue->exchange->rseq,
                   cue->exchange->request->cseq);
+    /* RFC 6665 4.1.2.2: a refresh names the event of its subscription. */
+    if (sends(cue, "SUBSCRIBE") && dialog_opened_by(cue->dialog, "SUBSCRIBE") &&
+        !json_object_get(headers, "Event")) {
+        const struct exchange *first = cue->dialog->exchanges.items[0];
+
+        set(headers, "Event", message_header(first->request, "Event"));
+    }
     json_object_foreach (headers, name, value) {
         char *before = str_format("%s: ", name);
 
