@@ -102,6 +102,7 @@ static void fill(struct sip_message *message, const char *user, const struct ask
         .emergency = ask->emergency,
         .alert = ask->alert,
         .imminent_peril = ask->peril,
+        .broadcast = ask->broadcast,
     };
 
     for (size_t i = 0; i < ARRAY_LEN(tags); i++)
@@ -144,8 +145,9 @@ struct fake_peer *publish(const char *user, const char *client, const char *expi
     struct mcptt_info info = {.request_uri = GROUP_ID, .calling_user_id = id_of(id, user)};
     char *pidf = str_format("<presence xmlns='urn:ietf:params:xml:ns:pidf' entity='" GROUP_ID "'>"
                             "<tuple id='%s'><status><affiliation client='%s'"
-                            " xmlns='urn:3gpp:ns:mcpttPresInfo:1.0'/></status></tuple></presence>",
-                            id, client ? client : "radio");
+                            " xmlns='urn:3gpp:ns:mcpttPresInfo:1.0'/></status></tuple>"
+                            "<p-id xmlns='urn:3gpp:ns:mcpttPresInfo:1.0'>p-%s</p-id></presence>",
+                            id, client ? client : "radio", client ? client : "radio");
     struct sip_message message = {0};
 
     sip_add(&message, "Event", "presence");

@@ -52,7 +52,7 @@ struct stage_group {
 
 /* A request. Whatever is left out is as in an ordinary call to the group. */
 struct ask {
-    enum indicator emergency, alert, peril;
+    enum indicator emergency, alert, peril, broadcast;
     const char *priority; /* Resource-Priority */
     const char *uri, *group, *client, *originated_by;
     const char *codec; /* "" for no SDP */
@@ -85,7 +85,8 @@ int stage_close(void **state);
 struct fake_peer *stage_request(const char *method, const char *user, struct ask ask);
 void stage_reinvite(struct fake_peer *peer, struct ask ask);
 
-/* A PUBLISH of one client: the user's usual one for NULL. expires and tag may be NULL too. */
+/* A PUBLISH of one client: the user's usual one for NULL. expires and tag may be NULL too. Its p-id
+ * is "p-CLIENT". */
 struct fake_peer *publish(const char *user, const char *client, const char *expires,
                           const char *tag);
 void affiliate(const char *user);

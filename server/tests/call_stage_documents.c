@@ -28,8 +28,9 @@ static void add_entry(struct text *xml, const char *user, const char *content)
 static void add_group(struct store *store, const struct stage_group *group)
 {
     static const char *const actions[] = {
-        "allow-initiate-conference", "join-handling", "gi:allow-MCPTT-emergency-call",
-        "gi:allow-imminent-peril-call", "gi:allow-MCPTT-emergency-alert"};
+        "allow-initiate-conference",      "join-handling",
+        "gi:allow-MCPTT-emergency-call",  "gi:allow-imminent-peril-call",
+        "gi:allow-MCPTT-emergency-alert", "gi:on-network-allow-conference-state"};
     struct text xml = {0};
 
     text_add(&xml, "<group xmlns='urn:oma:xml:poc:list-service'" POLICY

@@ -2,6 +2,8 @@
 #include "common/tests/cmocka_all.h"
 #include "server/core/clock.h"
 #include "server/core/loop.h"
+#include "server/sip/notifier.h"
+#include "server/sip/subscriber.h"
 #include "server/sip/transport.h"
 #include "server/tests/leg_fixture.h"
 
@@ -23,10 +25,28 @@ static int udp = -1;
 static unsigned udp_port;
 static char datagram[4096];
 
-static void on_invite(void *owner, struct sip_transaction *invite)
+static void compose(void *owner, struct sip_message *notify)
 {
     (void)owner;
-    callee.leg = leg_accept(invite, &witness_scope, &witness_handlers, &callee);
+    sip_add(notify, "Subject", "open");
+}
+
+static void on_unsubscribed(void *owner)
+{
+    (void)owner;
+    text_add(&callee.story, "unsubscribed; ");
+}
+
+static void on_request(void *owner, struct sip_transaction *transaction)
+{
+    static const struct event_package door = {
+        .name = "door", .compose = compose, .ended = on_unsubscribed};
+
+    if (str_is(sip_request_of(transaction)->method, "SUBSCRIBE"))
+        notifier_accept(transaction, &door, content_of("Contact: <sip:us@127.0.0.1>", NULL),
+                        &witness_scope, owner);
+    else
+        callee.leg = leg_accept(transaction, &witness_scope, &witness_handlers, &callee);
 }
 
 static void start(const char *listener)
@@ -36,7 +56,7 @@ static void start(const char *listener)
     assert_true(settings_set(&settings, "listen", listener, &errors));
     wire = transport_open(&settings, &errors);
     assert_string_equal(text_string(&errors), "");
-    stack = sip_stack_new(wire, &settings, on_invite, NULL);
+    stack = sip_stack_new(wire, &settings, on_request, NULL);
 }
 
 static int set_up(void **state)
@@ -296,6 +316,77 @@ static void the_fork_that_answers_gets_the_dialog(void **state)
     assert_non_null(strstr(datagram, ";tag=late"));
 }
 
+static void a_notify_follows_the_recorded_route_until_it_times_out(void **state)
+{
+    (void)state;
+    settings.timers.t1_ms = 10;
+    settings.timers.t1x64_ms = 50;
+    start("udp:127.0.0.1:0");
+    udp_send(str_format("SUBSCRIBE sip:us@example.invalid SIP/2.0\r\n"
+                        "Via: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK1\r\n"
+                        "Record-Route: <sip:127.0.0.1:%u;lr>\r\n"
+                        "From: <sip:a@example.invalid>;tag=1\r\nTo: <sip:us@example.invalid>\r\n"
+                        "Call-ID: 1\r\nCSeq: 1 SUBSCRIBE\r\nContact: <sip:a@example.invalid>\r\n"
+                        "o: door\r\nExpires: 4294967295\r\nContent-Length: 0\r\n\r\n",
+                        udp_port, udp_port));
+    RUN_UNTIL(udp_got("SIP/2.0 200 "));
+    assert_non_null(strstr(datagram, "\r\nRecord-Route: <sip:127.0.0.1:"));
+    assert_non_null(strstr(datagram, "\r\nExpires: 4294967295\r\n"));
+    RUN_UNTIL(udp_got("NOTIFY sip:a@example.invalid "));
+    assert_non_null(strstr(datagram, "\r\nRoute: <sip:127.0.0.1:"));
+    assert_non_null(strstr(datagram, "\r\nSubscription-State: active;expires=4294967295\r\n"));
+    await(&callee, "unsubscribed; ");
+    assert_int_equal(sip_stack_subscription_count(stack), 0);
+}
+
+static void on_subscription_news(void *owner, const struct sip_message *message)
+{
+    (void)owner;
+    text_addf(&caller.story, "%s; ", message->method);
+}
+
+static void a_notify_that_overtakes_the_200_sets_the_route(void **state)
+{
+    static const struct subscriber_handlers handlers = {.accepted = on_subscription_news,
+                                                        .notified = on_subscription_news};
+    char *destination = str_format("sip:127.0.0.1:%u", udp_port);
+    struct sip_target target = {.uri = "sip:b@example.invalid",
+                                .from = "sip:a@example.invalid",
+                                .destination = destination};
+    struct subscriber_request ask = {"door", 600, content_of("Contact: <sip:a@127.0.0.1>", NULL)};
+    char request[sizeof(datagram)];
+
+    (void)state;
+    start("udp:127.0.0.1:0");
+
+    struct subscriber *subscriber =
+        subscriber_start(stack, &target, &ask, &witness_scope, &handlers, NULL);
+
+    free(destination);
+    RUN_UNTIL(udp_got("SUBSCRIBE "));
+    memcpy(request, datagram, sizeof(request));
+
+    const char *from = strstr(request, "\r\nFrom:") + strlen("\r\nFrom:");
+    const char *call_id = strstr(request, "\r\nCall-ID:") + strlen("\r\n");
+
+    udp_send(str_format("NOTIFY sip:a@127.0.0.1 SIP/2.0\r\n"
+                        "Via: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK1\r\n"
+                        "Record-Route: <sip:proxy@127.0.0.1:%u;lr>\r\n"
+                        "From: <sip:b@example.invalid>;tag=far\r\nTo:%.*s\r\n%.*s\r\n"
+                        "CSeq: 1 NOTIFY\r\nContact: <sip:far@example.invalid>\r\nEvent: door\r\n"
+                        "Subscription-State: active\r\nContent-Length: 0\r\n\r\n",
+                        udp_port, udp_port, (int)strcspn(from, "\r"), from,
+                        (int)strcspn(call_id, "\r"), call_id));
+    await(&caller, "NOTIFY; ");
+    udp_answer(request, "200 OK", "far", "Expires: 600\r\n");
+    await(&caller, "SUBSCRIBE; ");
+    subscriber_end(subscriber);
+    RUN_UNTIL(udp_got("SUBSCRIBE sip:far@"));
+    assert_non_null(strstr(datagram, "\r\nRoute: <sip:proxy@"));
+    assert_non_null(strstr(datagram, ";tag=far"));
+    assert_non_null(strstr(datagram, "\r\nExpires: 0\r\n"));
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -310,6 +401,8 @@ int main(void)
         TEST(a_missing_prack_fails_the_invite),
         TEST(a_cancel_beats_a_200_that_waits_for_the_prack),
         TEST(the_fork_that_answers_gets_the_dialog),
+        TEST(a_notify_follows_the_recorded_route_until_it_times_out),
+        TEST(a_notify_that_overtakes_the_200_sets_the_route),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
