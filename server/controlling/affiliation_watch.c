@@ -51,10 +51,8 @@ static void forget(void *owner)
     free(watcher);
 }
 
-static void dismiss_oldest(struct member_state *member, const char *reason)
+static void dismiss(struct affiliation_watcher *watcher, const char *reason)
 {
-    struct affiliation_watcher *watcher = member->watchers.items[0];
-
     notifier_end(watcher->notifier, reason);
     forget(watcher);
 }
@@ -96,7 +94,7 @@ void affiliation_watch_subscribe(struct request *request)
     if (!watcher->notifier)
         forget(watcher);
     else if (member->watchers.count > MAX_SUBSCRIPTIONS_OF_USER)
-        dismiss_oldest(member, "rejected");
+        dismiss(member->watchers.items[0], "rejected");
 }
 
 void affiliation_watch_notify(const struct member_state *member, const char *publication_id)
@@ -112,7 +110,7 @@ void affiliation_watch_notify(const struct member_state *member, const char *pub
 
 void affiliation_watch_end(struct member_state *member)
 {
-    while (member->watchers.count > 0)
-        dismiss_oldest(member, "noresource");
+    for (size_t i = member->watchers.count; i > 0; i--)
+        dismiss(member->watchers.items[i - 1], "noresource");
     vec_free(&member->watchers, NULL);
 }
