@@ -1,5 +1,6 @@
 #include "server/controlling/admission.h"
 
+#include "server/controlling/affiliation.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/priority_checks.h"
 #include "server/controlling/session.h"
@@ -40,14 +41,12 @@ static bool may_make_prearranged_calls(const struct request *request)
 
 static bool type_suits_prearranged(const struct request *request)
 {
-    return !request->group->document->prearranged ||
-           request->info->session_type == SESSION_TYPE_PREARRANGED;
+    return request->info->session_type == SESSION_TYPE_PREARRANGED;
 }
 
 static bool type_suits_chat(const struct request *request)
 {
-    return request->group->document->prearranged ||
-           request->info->session_type == SESSION_TYPE_CHAT;
+    return request->info->session_type == SESSION_TYPE_CHAT;
 }
 
 static bool is_affiliated(const struct request *request)
@@ -131,7 +130,7 @@ struct participant *admission_displaced(const struct request *request)
 
 static bool has_room(const struct request *request)
 {
-    return !session_is_full(request->session) ||
+    return !request->session || !session_is_full(request->session) ||
            session_participant(request->session, request->user) || admission_displaced(request);
 }
 
@@ -140,6 +139,23 @@ static bool is_not_already_calling(const struct request *request)
     const struct participant *own = session_participant(request->session, request->user);
 
     return !own || own->state != PARTICIPANT_CALLING;
+}
+
+static bool is_not_a_focus(const struct request *request)
+{
+    return !sip_has_feature_tag(request->message, "Contact", "isfocus", NULL);
+}
+
+static bool may_join_chat(const struct request *request)
+{
+    return !request->controlling->rules->chat_sends_106 ||
+           (request_is_from_member(request) && may_join(request));
+}
+
+/* 9.2.2.3.6: a join does not affiliate a member whom the group's rules keep out. */
+static bool is_affiliated_or_may_join(const struct request *request)
+{
+    return is_affiliated(request) || may_join(request);
 }
 
 static bool session_exists(const struct request *request)
@@ -167,7 +183,6 @@ static const struct check group_checks[] = {
     {"6.3.5.2", request_group_is_enabled, 403, WARN_115_GROUP_DISABLED, NULL},
     {"6.3.5.2", request_is_from_member, 403, WARN_116_NOT_A_MEMBER, NULL},
     {"6.3.5.2", type_suits_prearranged, 404, WARN_117_IS_PREARRANGED, NULL},
-    {"6.3.5.2", type_suits_chat, 404, WARN_118_IS_CHAT, NULL},
     {0},
 };
 
@@ -209,6 +224,56 @@ static const struct check rejoin_checks[] = {
     {"6.3.3.1.17", indicators_pass, 403, WARN_150_INVALID_COMBINATION, NULL},
     {0},
 };
+
+static const struct check chat_checks[] = {
+    {"10.1.2.4.1.1/1", has_resources, 500, WARN_NONE, add_retry_after},
+    {"10.1.2.4.1.1/2", has_feature_tags, 403, WARN_NONE, NULL},
+    {"10.1.2.4.1.1/2c", is_not_a_focus, 403, WARN_NONE, NULL},
+    {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},
+    {"F.1", request_names_parties, 400, WARN_NONE, NULL},
+    {"6.3.3.1.17", indicators_pass, 403, WARN_150_INVALID_COMBINATION, NULL},
+    {"6.3.5.2", request_group_is_enabled, 403, WARN_115_GROUP_DISABLED, NULL},
+    {0},
+};
+
+static const struct check chat_user_checks[] = {
+    {"10.1.2.4.1.1/3", may_join_chat, 403, WARN_106_MAY_NOT_JOIN_CHAT, NULL},
+    {"6.3.5.2", request_is_from_member, 403, WARN_116_NOT_A_MEMBER, NULL},
+    {"6.3.5.2", type_suits_chat, 404, WARN_118_IS_CHAT, NULL},
+    {"10.1.2.4.1.1", is_affiliated_or_may_join, 403, WARN_120_NOT_AFFILIATED, NULL},
+    {"6.3.5.3", may_join, 403, WARN_121_MAY_NOT_JOIN, NULL},
+    {"10.1.2.4.1.1/4", emergency_is_authorised, 403, WARN_NONE, refuse_emergency},
+    {"10.1.2.4.1.1/5", imminent_peril_is_authorised, 403, WARN_NONE, refuse_imminent_peril},
+    {0},
+};
+
+static const struct check chat_header_checks[] = {
+    {"10.1.2.4.1.1/6a", emergency_header_is_justified, 403, WARN_NONE, NULL},
+    {"10.1.2.4.1.1/6b", imminent_peril_header_is_justified, 403, WARN_NONE, NULL},
+    {0},
+};
+
+static const struct check chat_session_checks[] = {
+    {"10.1.2.4.1.1/9", offers_speech, 488, WARN_NONE, NULL},
+    {"10.1.2.4.1.1", has_room, 486, WARN_122_TOO_MANY, NULL},
+    {"10.1.2.4.1.1", is_not_already_calling, 486, WARN_NONE, NULL},
+    {0},
+};
+
+bool admission_to_chat(struct request *request)
+{
+    if (!request_passes(request, chat_checks) || !request_passes(request, chat_user_checks) ||
+        !request_passes(request, chat_header_checks))
+        return false;
+    if (request->controlling->rules->chat_affiliates_before_media)
+        affiliation_imply(request);
+    return request_passes(request, chat_session_checks);
+}
+
+bool admission_still_holds(struct request *request)
+{
+    return request_passes(request, chat_user_checks);
+}
 
 bool admission_to_group(struct request *request)
 {

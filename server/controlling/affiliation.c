@@ -2,6 +2,7 @@
 
 #include "server/bodies/pidf.h"
 #include "server/controlling/affiliation_watch.h"
+#include "server/controlling/alert.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/leaving.h"
 #include "server/controlling/prearranged.h"
@@ -94,10 +95,22 @@ static void set_clients(struct member_state *member, const struct vec *clients,
     bool any_new = member_set_clients(member, clients);
 
     affiliation_watch_notify(member, cause ? cause->publication_id : NULL);
-    if (any_new)
+    if (any_new) {
+        alert_tell_newcomer(group, member->id);
         prearranged_late_entry(group, member->id);
-    else if (group->affiliated_count < affiliated_before)
+    } else if (group->affiliated_count < affiliated_before) {
         leaving_check_affiliations(group);
+    }
+}
+
+bool affiliation_imply(const struct request *request)
+{
+    bool is_new = member_affiliate_implicitly(member_get(request->group, request->user),
+                                              request->info->client_id);
+
+    if (is_new)
+        alert_tell_newcomer(request->group, request->user);
+    return is_new;
 }
 
 /* A document about another group or user is ignored, though the PUBLISH has had its 200. */

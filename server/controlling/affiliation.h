@@ -5,5 +5,7 @@
 #include "server/controlling/request.h"
 
 void affiliation_receive(struct request *request);
+/* 9.2.2.3.7, for the client of a member. Returns whether it was not yet affiliated. */
+bool affiliation_imply(const struct request *request);
 
 #endif

@@ -6,8 +6,8 @@ void alert_raise(const struct request *request)
 {
     struct notice notice = {.info.calling_user_id = request->user};
 
-    notice_set_alert(&notice, request->profile, request_location(request));
-    member_set_alert(member_get(request->group, request->user), true);
+    member_raise_alert(member_get(request->group, request->user), request_location(request));
+    notice_set_alert(&notice, request->group);
     notice_broadcast(request->group, AUDIENCE_AFFILIATED, request->user, &notice);
 }
 
@@ -26,8 +26,21 @@ bool alert_cancel(const struct request *request, struct notice *notice)
 {
     if (!alert_awaits_cancellation(request) || !request_granted(request, ACTION_CANCEL_ALERT))
         return false;
-    member_set_alert(member_get(request->group, alerting_user(request)), false);
+    member_cancel_alert(member_get(request->group, alerting_user(request)));
     notice->info.alert = IND_FALSE;
     notice->info.originated_by = request->info->originated_by;
     return true;
+}
+
+void alert_tell_newcomer(const struct group_state *group, const char *user)
+{
+    MAP_FOREACH (entry, &group->members) {
+        const struct member_state *member = entry->value;
+        struct notice notice = {.info.calling_user_id = member->id};
+
+        if (member->alert_outstanding && !str_is(member->id, user)) {
+            notice_set_alert(&notice, group);
+            notice_message(group, user, &notice);
+        }
+    }
 }

@@ -10,5 +10,7 @@ void alert_raise(const struct request *request);
 bool alert_awaits_cancellation(const struct request *request);
 /* If so, and if it is authorised: cancels it, adds that to the notice and returns true. */
 bool alert_cancel(const struct request *request, struct notice *notice);
+/* A MESSAGE for each outstanding alert of the others, to a user who has just affiliated. */
+void alert_tell_newcomer(const struct group_state *group, const char *user);
 
 #endif

@@ -1,7 +1,7 @@
 #include "server/controlling/alert_message.h"
 
+#include "server/controlling/affiliation.h"
 #include "server/controlling/alert.h"
-#include "server/controlling/group_state.h"
 #include "server/controlling/prearranged.h"
 #include "server/controlling/priority.h"
 #include "server/controlling/priority_checks.h"
@@ -94,8 +94,7 @@ void alert_message_receive(struct request *request)
     if (!request_passes(request, checks))
         return;
     if (request_asks(request, ACTION_ALERT)) {
-        newly_affiliated = member_affiliate_implicitly(member_get(request->group, request->user),
-                                                       request->info->client_id);
+        newly_affiliated = affiliation_imply(request);
         alert_raise(request);
     } else {
         cancel(request);

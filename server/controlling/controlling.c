@@ -5,6 +5,7 @@
 #include "server/controlling/affiliation.h"
 #include "server/controlling/affiliation_watch.h"
 #include "server/controlling/alert_message.h"
+#include "server/controlling/chat.h"
 #include "server/controlling/conference.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/leaving.h"
@@ -96,14 +97,17 @@ bool controlling_serves(const char *uri)
 /* 6.3.1.1. */
 static void receive_invite(struct request *request)
 {
-    if (names_session(request->message->uri)) {
+    const char *uri = request->message->uri;
+    bool to_chat = request->group && !request->group->document->prearranged;
+
+    if (to_chat &&
+        (!names_session(uri) ||
+         (request->session && session_find(request->controlling, uri) == request->session)))
+        chat_join(request);
+    else if (names_session(uri))
         prearranged_rejoin(request);
-    } else if (admission_to_group(request)) {
-        if (request->group->document->prearranged)
-            prearranged_call(request);
-        else
-            request_reply(request, 501, NULL);
-    }
+    else if (admission_to_group(request))
+        prearranged_call(request);
 }
 
 static void receive_subscribe(struct request *request)

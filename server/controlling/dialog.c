@@ -1,12 +1,15 @@
 #include "server/controlling/dialog.h"
 
 #include "server/controlling/answer.h"
+#include "server/controlling/chat.h"
 #include "server/controlling/leaving.h"
 #include "server/controlling/priority.h"
 #include "server/controlling/reinvite.h"
 #include "server/controlling/session.h"
 #include "server/controlling/setup.h"
 #include "server/mcptt/content.h"
+
+#include <string.h>
 
 /* Takes the SDP answer, if there is one. Returns false if the message names another user. */
 static bool take_answer(struct participant *participant, const struct sip_message *message)
@@ -60,22 +63,86 @@ static void on_acknowledged(void *owner, struct leg *leg, const struct sip_messa
     answer_acknowledged(owner);
 }
 
-static void on_reinvited(void *owner, struct leg *leg, const struct sip_message *message)
+/* Runs the procedure of the INVITE or re-INVITE that awaits its final response. */
+static void run_pending(struct participant *sender)
 {
     struct request request;
 
-    (void)leg;
-    request_init_reinvite(&request, owner, message);
-    reinvite_receive(&request);
+    request_init_reinvite(&request, sender, leg_pending_invite(sender->leg));
+    if (sender->state == PARTICIPANT_CALLING)
+        chat_resume(&request);
+    else
+        reinvite_receive(&request);
     request_free(&request);
+}
+
+static void on_reinvited(void *owner, struct leg *leg, const struct sip_message *message)
+{
+    (void)leg;
+    (void)message;
+    run_pending(owner);
+}
+
+static void on_reinvite_cancelled(void *owner, struct leg *leg)
+{
+    struct participant *sender = owner;
+
+    (void)leg;
+    sender->correction = CORRECTION_NONE;
+}
+
+static void on_pracked(void *owner, struct leg *leg, const struct sip_message *prack)
+{
+    struct participant *sender = owner;
+
+    (void)leg;
+    if (sender->correction != CORRECTION_AWAITS_PRACK)
+        return;
+    take_answer(sender, prack);
+    run_pending(sender);
+}
+
+/* The request goes on only after a 2xx. If the UPDATE merely crossed another, it may be retried. */
+static void refuse_uncorrected(struct participant *sender, int update_status)
+{
+    struct sip_message response = {0};
+
+    sender->correction = CORRECTION_NONE;
+    if (update_status == 491)
+        sip_add(&response, "Retry-After", "1");
+    leg_respond(sender->leg, update_status == 491 ? 500 : 403, &response);
+    sip_message_free(&response);
+    if (sender->state == PARTICIPANT_CALLING) {
+        sender->leg = NULL;
+        leaving_depart(sender);
+    }
+}
+
+static void on_response(void *owner, struct leg *leg, const struct sip_message *response)
+{
+    struct participant *sender = owner;
+
+    (void)leg;
+    if (sender->correction != CORRECTION_UPDATING || !str_is(response->method, "UPDATE"))
+        return;
+    if (response->status >= 300) {
+        refuse_uncorrected(sender, response->status);
+        return;
+    }
+    take_answer(sender, response);
+    run_pending(sender);
 }
 
 /* One who refuses the re-INVITE stays in the call as before (RFC 3261 14.1). */
 static void on_reinvite_done(void *owner, struct leg *leg, const struct sip_message *response)
 {
-    (void)leg;
-    if (response->status < 300)
-        take_answer(owner, response);
+    struct participant *member = owner;
+
+    if (response->status >= 300)
+        return;
+    take_answer(member, response);
+    if (!leg_reinvite_waits(leg))
+        memset(member->may_believe, 0, sizeof member->may_believe);
 }
 
 static void on_ended(void *owner, struct leg *leg, enum leg_end why,
@@ -97,7 +164,10 @@ const struct leg_handlers dialog_handlers = {
     .progress = on_progress,
     .answered = on_answered,
     .acknowledged = on_acknowledged,
+    .pracked = on_pracked,
     .reinvited = on_reinvited,
+    .reinvite_cancelled = on_reinvite_cancelled,
+    .response = on_response,
     .reinvite_done = on_reinvite_done,
     .ended = on_ended,
 };

@@ -36,7 +36,7 @@ static void member_free(void *item)
 {
     struct member_state *member = item;
 
-    member_set_alert(member, false);
+    member_cancel_alert(member);
     member_set_clients(member, &(struct vec){0});
     member_set_entity_tag(member, NULL);
     affiliation_watch_end(member);
@@ -145,10 +145,22 @@ bool member_has_alert(const struct group_state *group, const char *user)
     return member && member->alert_outstanding;
 }
 
-void member_set_alert(struct member_state *member, bool outstanding)
+static void set_alert(struct member_state *member, bool outstanding, const char *location)
 {
+    free(member->alert_location);
+    member->alert_location = str_copy(location);
     if (member->alert_outstanding == outstanding)
         return;
     member->alert_outstanding = outstanding;
     emit(member, "alert", outstanding ? "outstanding" : "cancelled");
+}
+
+void member_raise_alert(struct member_state *member, const char *location)
+{
+    set_alert(member, true, location);
+}
+
+void member_cancel_alert(struct member_state *member)
+{
+    set_alert(member, false, NULL);
 }

@@ -23,6 +23,8 @@ bool member_affiliate_implicitly(struct member_state *member, const char *client
 void member_set_entity_tag(struct member_state *member, char *tag);
 
 bool member_has_alert(const struct group_state *group, const char *user);
-void member_set_alert(struct member_state *member, bool outstanding);
+/* Copies the location-info body, which may be NULL. */
+void member_raise_alert(struct member_state *member, const char *location);
+void member_cancel_alert(struct member_state *member);
 
 #endif

@@ -9,11 +9,19 @@
 
 #include <stdlib.h>
 
-static void keep_request(struct invitation *invitation, const struct request *request)
+void invitation_keep(struct session *session, const struct request *request)
 {
+    struct invitation *invitation = &session->invitation;
     struct mcptt_info info = *request->info;
     char *caller = sip_get_uri(request->message, "P-Asserted-Identity");
 
+    free(invitation->info);
+    free(invitation->caller);
+    sip_message_free(&invitation->headers);
+    invitation->headers = (struct sip_message){0};
+    /* A re-INVITE need not say either. */
+    info.calling_user_id = request->user;
+    info.session_type = session->chat ? SESSION_TYPE_CHAT : SESSION_TYPE_PREARRANGED;
     /* The indicators follow the group's state at the time of each invitation. */
     info.emergency = info.alert = info.imminent_peril = IND_ABSENT;
     info.organisation = info.access_token = NULL;
@@ -21,8 +29,6 @@ static void keep_request(struct invitation *invitation, const struct request *re
     invitation->priority_before = request->group->priority;
     invitation->with_alert =
         request_granted(request, ACTION_EMERGENCY_CALL) && request_granted(request, ACTION_ALERT);
-    if (invitation->with_alert)
-        invitation->location = str_copy(request_location(request));
 
     if (!caller)
         caller = sip_get_uri(request->message, "From");
@@ -30,7 +36,7 @@ static void keep_request(struct invitation *invitation, const struct request *re
         sip_addf(&invitation->headers, "Referred-By", "<%s>", caller);
     sip_add_from(&invitation->headers, request->message, "Answer-Mode");
     sip_add_from(&invitation->headers, request->message, "Priv-Answer-Mode");
-    free(caller);
+    invitation->caller = caller;
 }
 
 static void choose(struct session *session, const char *caller, bool required, struct vec *chosen)
@@ -52,7 +58,7 @@ static void choose(struct session *session, const char *caller, bool required, s
 
 void invitation_prepare(struct session *session, const struct request *request, struct vec *chosen)
 {
-    keep_request(&session->invitation, request);
+    invitation_keep(session, request);
     choose(session, request->user, true, chosen);
     choose(session, request->user, false, chosen);
 }
@@ -63,15 +69,12 @@ static void add_priority(const struct session *session, struct sip_message *invi
 {
     const struct group_state *group = session->group;
     const struct invitation *invitation = &session->invitation;
-    const char *caller = invitation->info->calling_user_id;
 
     if (group->priority == PRIORITY_NORMAL)
         return;
     sip_add(invite, "Resource-Priority", resource_priority(group->controlling, group->priority));
-    if (group->priority == PRIORITY_EMERGENCY && invitation->with_alert &&
-        member_has_alert(group, caller))
-        notice_set_alert(notice, store_profile(group->controlling->documents, caller),
-                         invitation->location);
+    if (group->priority == PRIORITY_EMERGENCY && invitation->with_alert)
+        notice_set_alert(notice, group);
     notice_set_state(notice,
                      group->priority == PRIORITY_EMERGENCY ? invitation->priority_before
                                                            : PRIORITY_NORMAL,
@@ -90,7 +93,10 @@ void invitation_send(struct session *session, const char *user)
     sip_message_copy(&invite, &session->invitation.headers);
     mcptt_add_focus_contact(&invite, session->identity);
     mcptt_add_service(&invite);
-    sip_addf(&invite, "P-Asserted-Identity", "<%s>", controlling->psi);
+    /* 6.3.3.1.7 step 4 for a chat, otherwise 10.1.1.4.1.1. */
+    sip_addf(&invite, "P-Asserted-Identity", "<%s>",
+             session->chat && session->invitation.caller ? session->invitation.caller
+                                                         : controlling->psi);
     add_priority(session, &invite, &notice);
     notice_set_body(&invite, session->group, user, &notice, media_leg_offer(member->media));
     member->leg =

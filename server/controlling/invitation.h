@@ -4,9 +4,11 @@
 
 #include "server/controlling/request.h"
 
+/* Keeps what invitations need of the request that causes them, before it changes the state. */
+void invitation_keep(struct session *session, const struct request *request);
 /*
- * Keeps what the invitations need of the caller's INVITE. Appends the const struct group_member
- * of each member to invite, required ones first; those without room go into the reserve.
+ * The same for a prearranged call. Appends the const struct group_member of each member to
+ * invite, required ones first; those without room go into the reserve.
  */
 void invitation_prepare(struct session *session, const struct request *request, struct vec *chosen);
 /* The user must be a member without a place in the session. */

@@ -6,11 +6,24 @@
 
 #include <stdlib.h>
 
+/* A join in progress keeps a chat open, and one that fails throws nobody out. */
+static bool ends_chat(const struct participant *participant)
+{
+    const struct session *session = participant->session;
+    size_t joining = session->by_user.count - session->connected_count - session->invited_count;
+
+    if (participant->state == PARTICIPANT_CALLING)
+        return joining == 1 && session->connected_count == 0;
+    return joining == 0 && session->connected_count <= 2;
+}
+
 /* Whether the call cannot, or should not, outlast this participant. */
 static bool ends_call(const struct participant *participant)
 {
     const struct session *session = participant->session;
 
+    if (session->chat)
+        return ends_chat(participant);
     if (participant == session->initiator &&
         (session->state != SESSION_ACTIVE ||
          session->group->controlling->settings->policy.release_when_initiator_leaves))
@@ -40,7 +53,7 @@ void leaving_refuse(struct participant *member, int status, const struct sip_mes
         return;
     participant_remove(member);
     invitation_send_replacement(session);
-    if (session->state == SESSION_ACTIVE && session->by_user.count <= 1)
+    if (!session->chat && session->state == SESSION_ACTIVE && session->by_user.count <= 1)
         session_release(session);
     else
         setup_review(session);
@@ -58,7 +71,8 @@ void leaving_check_document(struct group_state *group)
 {
     struct vec strangers = {0};
 
-    if (group->session && group->document->disabled)
+    if (group->session &&
+        (group->document->disabled || group->session->chat == group->document->prearranged))
         session_release(group->session);
     leaving_check_affiliations(group);
     if (!group->session)

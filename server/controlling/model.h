@@ -63,7 +63,8 @@ struct member_state {
     char *entity_tag;    /* of the publication, or NULL */
     enum priority asked; /* what this user has asked for since the group's state began */
     bool alert_outstanding;
-    struct vec watchers; /* of the affiliation, oldest first */
+    char *alert_location; /* that came with it, or NULL */
+    struct vec watchers;  /* of the affiliation, oldest first */
 };
 
 enum session_state {
@@ -77,7 +78,7 @@ enum session_state {
 struct invitation {
     struct mcptt_info *info;
     struct sip_message headers;
-    char *location;                /* that goes with the caller's alert, or NULL */
+    char *caller;                  /* the public user identity, or NULL */
     bool with_alert;               /* the caller raised one */
     enum priority priority_before; /* the group's state when the call came */
     struct vec reserve;            /* IDs of the members for whom there was no room, in order */
@@ -103,6 +104,7 @@ struct session {
     char *key;
     char *identity;
     struct event_scope scope;
+    bool chat;
     enum session_state state;
     struct timer tng3;
     struct media_session *media;
@@ -110,7 +112,7 @@ struct session {
     struct map by_user;                     /* MCPTT ID: struct participant */
     size_t connected_count;
     size_t invited_count;          /* those yet to answer */
-    struct participant *initiator; /* NULL once gone */
+    struct participant *initiator; /* NULL once gone, and in a chat */
     struct invitation invitation;
     struct setup setup;
     struct conference *conference; /* NULL until someone subscribes */
@@ -129,6 +131,14 @@ struct partial_refusal {
     enum indicator imminent_peril;
 };
 
+/* 6.3.3.1.8, for the INVITE or re-INVITE that awaits its final response. */
+enum correction {
+    CORRECTION_NONE,
+    CORRECTION_AWAITS_PRACK,
+    CORRECTION_UPDATING,
+    CORRECTION_AFTERWARDS, /* the peer lacks 100rel, so a re-INVITE follows the 200 */
+};
+
 /* A user's one place in a session. */
 struct participant {
     TAILQ_ENTRY(participant) link;
@@ -138,9 +148,12 @@ struct participant {
     struct leg *leg; /* NULL once it has ended */
     struct media_leg *media;
 
-    enum priority told;             /* the group's state as this user knows it */
-    bool asked_imminent_peril;      /* in the last INVITE or re-INVITE */
-    struct partial_refusal refusal; /* yet to be reported */
+    enum priority told;                       /* the group's state as this user was last told it */
+    bool may_believe[PRIORITY_EMERGENCY + 1]; /* earlier states, until a re-INVITE succeeds */
+    bool asked_imminent_peril;                /* in the last INVITE or re-INVITE */
+    struct partial_refusal refusal;           /* yet to be reported */
+    enum correction correction;
+    enum priority corrected_to; /* by the last UPDATE */
 };
 
 #endif

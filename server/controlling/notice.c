@@ -31,12 +31,17 @@ void notice_set_state(struct notice *notice, enum priority from, enum priority t
         info->imminent_peril = IND_FALSE;
 }
 
-void notice_set_alert(struct notice *notice, const struct user_profile *profile,
-                      const char *location)
+void notice_set_alert(struct notice *notice, const struct group_state *group)
 {
+    const char *user = notice->info.calling_user_id;
+    const struct member_state *member = map_get(&group->members, user);
+    const struct user_profile *profile = store_profile(group->controlling->documents, user);
+
+    if (!member || !member->alert_outstanding)
+        return;
     notice->info.alert = IND_TRUE;
     notice->info.organisation = profile ? profile->organisation : NULL;
-    notice->location = location;
+    notice->location = member->alert_location;
 }
 
 void notice_set_body(struct sip_message *message, const struct group_state *group, const char *to,
@@ -61,7 +66,11 @@ void notice_reinvite(struct participant *to, const struct notice *notice)
     struct notice change = *notice;
     struct sip_message reinvite = {0};
 
-    notice_set_state(&change, to->told, group->priority);
+    /* An earlier re-INVITE may have been refused, or be replaced by this one. */
+    to->may_believe[to->told] = true;
+    for (enum priority each = PRIORITY_NORMAL; each <= PRIORITY_EMERGENCY; each++)
+        if (to->may_believe[each] && each != group->priority)
+            notice_set_state(&change, each, group->priority);
     to->told = group->priority;
     mcptt_add_focus_contact(&reinvite, to->session->identity);
     sip_add(&reinvite, "Resource-Priority", resource_priority(group->controlling, group->priority));
@@ -91,7 +100,9 @@ void notice_broadcast(const struct group_state *group, enum audience audience, c
 
         if (str_is(user, except) || !member_is_affiliated(group, user, NULL))
             continue;
-        if (audience == AUDIENCE_AFFILIATED || !session_participant(group->session, user))
+        const struct participant *place = session_participant(group->session, user);
+
+        if (audience == AUDIENCE_AFFILIATED || !place || place->state == PARTICIPANT_INVITED)
             notice_message(group, user, notice);
     }
 }

@@ -12,7 +12,7 @@ struct notice {
 
 enum audience {
     AUDIENCE_AFFILIATED,
-    AUDIENCE_NOT_IN_CALL, /* affiliated, and neither in the call nor being invited */
+    AUDIENCE_NOT_IN_CALL, /* affiliated, and at most invited */
 };
 
 /* 6.3.3.1.19: the Resource-Priority value of a state. */
@@ -20,9 +20,8 @@ const char *resource_priority(const struct controlling *controlling, enum priori
 
 /* Sets the indicators that take a user from one state to another (6.3.3.1.6, .10, .15). */
 void notice_set_state(struct notice *notice, enum priority from, enum priority to);
-/* 6.3.3.1.12. Either pointer may be NULL. */
-void notice_set_alert(struct notice *notice, const struct user_profile *profile,
-                      const char *location);
+/* 6.3.3.1.12, if the notice's calling user has an outstanding alert. */
+void notice_set_alert(struct notice *notice, const struct group_state *group);
 
 /* The notice as the body of a request to one member. sdp may be NULL. */
 void notice_set_body(struct sip_message *message, const struct group_state *group, const char *to,

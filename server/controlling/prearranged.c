@@ -2,26 +2,11 @@
 
 #include "server/controlling/admission.h"
 #include "server/controlling/answer.h"
-#include "server/controlling/dialog.h"
-#include "server/controlling/group_state.h"
+#include "server/controlling/entry.h"
 #include "server/controlling/invitation.h"
 #include "server/controlling/priority.h"
 #include "server/controlling/session.h"
 #include "server/controlling/setup.h"
-
-/* With steps 14c and 15e: admission lets an unaffiliated user through only if eligible. */
-static struct participant *take_in(struct session *session, struct request *request)
-{
-    struct participant *caller = participant_new(session, request->user, PARTICIPANT_CALLING);
-    struct event_scope scope = participant_scope(caller);
-
-    member_affiliate_implicitly(member_get(request->group, request->user),
-                                request->info->client_id);
-    media_leg_set_remote(caller->media, request->body.sdp);
-    caller->leg = leg_accept(request->transaction, &scope, &dialog_handlers, caller);
-    request->message = NULL;
-    return caller;
-}
 
 /* Step 14, from e). */
 static void start(struct request *request)
@@ -37,7 +22,7 @@ static void start(struct request *request)
     invitation_prepare(session, request, &members); /* g) i) */
     if (members.count > 0)
         session_enter(session, SESSION_INVITING);
-    session->initiator = take_in(session, request);
+    session->initiator = entry_take_place(session, request);
     if (!request_granted(request, ACTION_EMERGENCY_CALL))
         session_start_tng3(session);
 
@@ -49,32 +34,15 @@ static void start(struct request *request)
     setup_review(session);
 }
 
-/* The sender takes over their own place, if they have one, or else displaces someone (15d). */
-static struct participant *take_place(struct request *request)
-{
-    struct session *session = request->session;
-    struct participant *old = session_participant(session, request->user);
-    bool was_initiator = old && old == session->initiator;
-
-    if (old)
-        participant_remove(old);
-    else if (session_is_full(session))
-        participant_remove(admission_displaced(request));
-
-    struct participant *joiner = take_in(session, request);
-
-    if (was_initiator)
-        session->initiator = joiner;
-    setup_note_acknowledgement(joiner);
-    return joiner;
-}
-
 /* Step 15, from d). */
 static void join(struct request *request, enum warning warning, const char *clause)
 {
-    struct participant *joiner = take_place(request);
+    struct participant *joiner = entry_take_place(request->session, request);
     struct sip_message response = {0};
     struct notice notice;
+
+    setup_note_acknowledgement(joiner);
+
     enum priority_change change = priority_raise(request, joiner, &notice); /* f) and g) */
 
     if (request->group->priority == PRIORITY_IMMINENT_PERIL &&
@@ -105,6 +73,7 @@ void prearranged_late_entry(struct group_state *group, const char *user)
 {
     struct session *session = group->session;
 
-    if (session && !session_participant(session, user) && !session_is_full(session))
+    if (session && !session->chat && !session_participant(session, user) &&
+        !session_is_full(session))
         invitation_send(session, user);
 }

@@ -16,6 +16,25 @@ const char *priority_name(enum priority priority)
     return names[priority];
 }
 
+bool priority_is_ended_by(const struct request *request)
+{
+    enum priority priority = request->group->priority;
+
+    return priority != PRIORITY_NORMAL &&
+           request_granted(request, priority == PRIORITY_EMERGENCY ? ACTION_CANCEL_EMERGENCY
+                                                                   : ACTION_CANCEL_IMMINENT_PERIL);
+}
+
+enum priority priority_after(const struct request *request)
+{
+    bool ends = request->sender->state == PARTICIPANT_CONNECTED && priority_is_ended_by(request);
+    enum priority left = ends ? PRIORITY_NORMAL : request->group->priority;
+
+    if (left == PRIORITY_EMERGENCY || request_granted(request, ACTION_EMERGENCY_CALL))
+        return PRIORITY_EMERGENCY;
+    return request_granted(request, ACTION_IMMINENT_PERIL_CALL) ? PRIORITY_IMMINENT_PERIL : left;
+}
+
 /* 6.3.3.1.16. The call goes on, and alerts stay outstanding. */
 static void tng2_expired(void *owner)
 {
@@ -62,7 +81,8 @@ static void enter(struct group_state *group, enum priority to, struct participan
         .scope = group->scope, .kind = "priority", .from = names[from], .to = names[to]});
     switch_timers(group, from);
 
-    if (sender)
+    /* If a re-INVITE about an older state still waits for the sender, it has to be replaced. */
+    if (sender && !leg_reinvite_waits(sender->leg))
         sender->told = to;
     if (group->session)
         TAILQ_FOREACH (participant, &group->session->participants, link)
@@ -116,8 +136,8 @@ enum priority_change priority_raise(const struct request *request, struct partic
     *notice = (struct notice){.info.calling_user_id = request->user};
     if (request_granted(request, ACTION_EMERGENCY_CALL)) {
         if (request_granted(request, ACTION_ALERT)) {
-            member_set_alert(member_get(group, request->user), true);
-            notice_set_alert(notice, request->profile, request_location(request));
+            member_raise_alert(member_get(group, request->user), request_location(request));
+            notice_set_alert(notice, group);
         }
         change = ask_for(PRIORITY_EMERGENCY, sender, notice);
     } else if (request_granted(request, ACTION_IMMINENT_PERIL_CALL) &&
@@ -141,6 +161,10 @@ void priority_end(struct group_state *group, struct participant *sender, struct 
 
 void priority_catch_up(struct participant *participant)
 {
-    notice_reinvite(participant, &(struct notice){.info.calling_user_id =
-                                                      participant->session->group->priority_user});
+    const struct group_state *group = participant->session->group;
+    struct notice notice = {.info.calling_user_id = group->priority_user};
+
+    if (group->priority == PRIORITY_EMERGENCY && group->priority_user)
+        notice_set_alert(&notice, group);
+    notice_reinvite(participant, &notice);
 }

@@ -13,6 +13,10 @@ enum priority_change {
 };
 
 const char *priority_name(enum priority priority);
+/* Whether the request is an authorised cancellation of the state that its group is in. */
+bool priority_is_ended_by(const struct request *request);
+/* The group's state once the request is carried out. Only a re-INVITE cancels. */
+enum priority priority_after(const struct request *request);
 
 /*
  * Carries out the authorised emergency or imminent peril request, if any, of this participant:

@@ -1,9 +1,10 @@
 #include "server/controlling/reinvite.h"
 
 #include "server/controlling/alert.h"
-#include "server/controlling/answer.h"
+#include "server/controlling/correction.h"
 #include "server/controlling/priority.h"
 #include "server/controlling/priority_checks.h"
+#include "server/controlling/upgrade.h"
 
 /* Without an offer, ours goes in the 200. */
 static bool offer_is_acceptable(const struct request *request)
@@ -17,60 +18,75 @@ static bool is_readable(const struct request *request)
            (body_part(&request->body, BODY_SDP) && !body_part(&request->body, BODY_INFO));
 }
 
-static bool imminent_peril_cancellation_is_authorised(const struct request *request)
+/* Release 13 lets an emergency indicator stand beside it, and that one decides. */
+static bool may_cancel_imminent_peril(const struct request *request)
 {
-    return request->group->priority == PRIORITY_EMERGENCY ||
-           request_asks(request, ACTION_EMERGENCY_CALL) ||
+    return request_asks(request, ACTION_EMERGENCY_CALL) || priority_is_ended_by(request) ||
            !request_denied(request, ACTION_CANCEL_IMMINENT_PERIL);
 }
 
-static const struct check checks[] = {
+/* 10.1.1.4.7 step 9 does not look at the indicator during an emergency. */
+static bool may_cancel_prearranged_peril(const struct request *request)
+{
+    return request->group->priority == PRIORITY_EMERGENCY || may_cancel_imminent_peril(request);
+}
+
+/* 10.1.2.4.1.2 steps 3a and 5a, and 10.1.2.4.1.3 steps 2a and 4a. */
+static bool header_gets_corrected(const struct request *request)
+{
+    return request->session->chat &&
+           (request_granted(request, ACTION_EMERGENCY_CALL) || priority_is_ended_by(request) ||
+            (request_granted(request, ACTION_IMMINENT_PERIL_CALL) &&
+             request->group->priority != PRIORITY_EMERGENCY));
+}
+
+/* Step 6 comes after the corrections of steps 3 and 5, but before those of 10.1.2.4.1.3. */
+static bool chat_header_is_justified(const struct request *request)
+{
+    return request->sender->correction != CORRECTION_NONE ||
+           request_granted(request, ACTION_EMERGENCY_CALL) ||
+           (request->group->priority == PRIORITY_EMERGENCY && priority_is_ended_by(request)) ||
+           (emergency_header_is_justified(request) && imminent_peril_header_is_justified(request));
+}
+
+static const struct check form_checks[] = {
     {"F.1", is_readable, 400, WARN_NONE, NULL},
     {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},
     {"RFC 3261 14.2", offer_is_acceptable, 488, WARN_NONE, NULL},
+    {0},
+};
+
+static const struct check prearranged_checks[] = {
     {"10.1.1.4.7/2", indicators_pass, 403, WARN_150_INVALID_COMBINATION, NULL},
     {"10.1.1.4.7/3", emergency_is_authorised, 403, WARN_NONE, refuse_emergency},
     {"10.1.1.4.7/4", imminent_peril_is_authorised, 403, WARN_NONE, refuse_imminent_peril},
     {"10.1.1.4.7/5", emergency_header_is_justified, 403, WARN_NONE, NULL},
     {"10.1.1.4.7/7", emergency_cancellation_is_authorised, 403, WARN_NONE,
      refuse_emergency_cancellation},
-    {"10.1.1.4.8", imminent_peril_cancellation_is_authorised, 403, WARN_NONE,
-     refuse_imminent_peril},
+    {"10.1.1.4.8", may_cancel_prearranged_peril, 403, WARN_NONE, refuse_imminent_peril},
     {0},
 };
 
-/* Step 6, and the first half of 10.1.1.4.8. Returns whether the request was one of these. */
-static bool upgrade(const struct request *request)
-{
-    struct notice notice;
-    enum priority_change change = priority_raise(request, request->sender, &notice);
+static const struct check chat_checks[] = {
+    {"6.3.3.1.17", indicators_pass, 403, WARN_150_INVALID_COMBINATION, NULL},
+    {"10.1.2.4.1.2/2", emergency_is_authorised, 403, WARN_NONE, refuse_emergency},
+    {"10.1.2.4.1.2/4", emergency_cancellation_is_authorised, 403, WARN_NONE,
+     refuse_emergency_cancellation},
+    {"10.1.2.4.1.3/1", imminent_peril_is_authorised, 403, WARN_NONE, refuse_imminent_peril},
+    {"10.1.2.4.1.2/6", chat_header_is_justified, 403, WARN_NONE, NULL},
+    {"10.1.2.4.1.3/3", may_cancel_imminent_peril, 403, WARN_NONE, refuse_imminent_peril},
+    {0},
+};
 
-    if (change == PRIORITY_RAISED)
-        notice_broadcast(request->group, AUDIENCE_NOT_IN_CALL, request->user, &notice);
-    else if (change == PRIORITY_SECONDED ||
-             (change == PRIORITY_REPEATED && notice.info.alert == IND_TRUE))
-        notice_broadcast(request->group, AUDIENCE_AFFILIATED, request->user, &notice);
-    return change != PRIORITY_UNCHANGED;
-}
-
-static bool ends_state(const struct request *request)
-{
-    enum priority priority = request->group->priority;
-
-    return priority != PRIORITY_NORMAL &&
-           request_granted(request, priority == PRIORITY_EMERGENCY ? ACTION_CANCEL_EMERGENCY
-                                                                   : ACTION_CANCEL_IMMINENT_PERIL);
-}
-
-/* Step 8, and the second half of 10.1.1.4.8. */
+/* 10.1.1.4.7 step 8, 10.1.2.4.1.2 step 5, and their like for imminent peril. */
 static void cancel(const struct request *request)
 {
     struct notice notice = {.info.calling_user_id = request->user};
     bool alert_cancelled = alert_cancel(request, &notice);
 
-    if (alert_awaits_cancellation(request))
+    if (request_denied(request, ACTION_CANCEL_ALERT))
         request->sender->refusal.alert = IND_TRUE;
-    if (ends_state(request)) {
+    if (priority_is_ended_by(request)) {
         priority_end(request->group, request->sender, &notice);
         notice_broadcast(request->group, AUDIENCE_NOT_IN_CALL, request->user, &notice);
     } else if (alert_cancelled) {
@@ -80,15 +96,19 @@ static void cancel(const struct request *request)
 
 void reinvite_receive(struct request *request)
 {
-    struct participant *sender = request->sender;
+    bool chat = request->session->chat;
 
-    if (!request_passes(request, checks))
+    if (!request_passes(request, form_checks) ||
+        !request_passes(request, chat ? chat_checks : prearranged_checks)) {
+        request->sender->correction = CORRECTION_NONE;
         return;
-    if (!upgrade(request))
+    }
+    if (correction_delays(request, header_gets_corrected(request)))
+        return;
+    /* In Release 13 one request may end an emergency and then ask for imminent peril. */
+    if (!request_has_priority(request) ||
+        (priority_is_ended_by(request) && !request_granted(request, ACTION_EMERGENCY_CALL)))
         cancel(request);
-
-    bool has_offer = media_leg_set_remote(sender->media, request->body.sdp);
-    const char *sdp = has_offer ? media_leg_answer(sender->media) : media_leg_offer(sender->media);
-
-    answer_accept(sender, &(struct sip_message){0}, sdp, "10.1.1.4.7");
+    upgrade_carry_out(request);
+    correction_accept(request, chat ? "10.1.2.4.1.2" : "10.1.1.4.7");
 }

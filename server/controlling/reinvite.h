@@ -1,9 +1,10 @@
-/* 10.1.1.4.7 and 10.1.1.4.8: a participant's re-INVITE. */
+/* 10.1.1.4.7, 10.1.1.4.8, 10.1.2.4.1.2 and 10.1.2.4.1.3: a participant's re-INVITE. */
 #ifndef SERVER_CONTROLLING_REINVITE_H
 #define SERVER_CONTROLLING_REINVITE_H
 
 #include "server/controlling/request.h"
 
+/* Also goes on with one that a correction has held up. */
 void reinvite_receive(struct request *request);
 
 #endif

@@ -9,9 +9,9 @@
 
 struct request {
     struct controlling *controlling;
-    struct sip_transaction *transaction; /* NULL for a re-INVITE */
-    struct participant *sender;          /* of a re-INVITE only */
-    const struct sip_message *message;   /* until the request is answered or accepted */
+    struct sip_transaction *transaction; /* unless there is a sender */
+    struct participant *sender;          /* of a re-INVITE, or of an INVITE that has a leg */
+    const struct sip_message *message;   /* until the request is answered */
     struct body body;
     bool malformed;
     const struct mcptt_info *info; /* never NULL: empty if the request has none */

@@ -35,6 +35,7 @@ struct session *session_new(struct group_state *group, const struct sdp *offer)
     char *token = random_token();
 
     session->group = group;
+    session->chat = !group->document->prearranged;
     session->media = media;
     session->scope = group->scope;
     session->scope.session = ++controlling->last_session;
@@ -107,7 +108,7 @@ void session_release(struct session *session)
     vec_free(&session->setup.failure_warnings, free);
     vec_free(&session->invitation.reserve, free);
     sip_message_free(&session->invitation.headers);
-    free(session->invitation.location);
+    free(session->invitation.caller);
     free(session->invitation.info);
     media_session_free(session->media);
     map_free(&session->by_user, NULL);
@@ -118,6 +119,8 @@ void session_release(struct session *session)
 
 bool session_is_full(const struct session *session)
 {
+    if (session->chat && !session->group->controlling->rules->chat_has_maximum)
+        return false;
     return session->by_user.count >= session->group->document->max_participants;
 }
 

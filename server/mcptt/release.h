@@ -21,6 +21,12 @@ struct release_rules {
     bool refuses_by_info;
     /* 6.3.3.1.14: an alert is raised or cancelled even if the rest of its request is refused. */
     bool alert_survives_refusal;
+    /* 10.1.2.4.1.1 step 3: 106, where later releases have 116 and 120. */
+    bool chat_sends_106;
+    /* 10.1.2.4.1.1 step 7 comes before step 9. */
+    bool chat_affiliates_before_media;
+    /* 10.1.2.4.1.1: 486 with warning 122. */
+    bool chat_has_maximum;
 };
 
 /* release is 13 or 16. */

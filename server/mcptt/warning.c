@@ -7,6 +7,7 @@ static const struct {
     const char *phrase;
 } warnings[] = {
     [WARN_105_BROADCAST_CALL] = {"105", "subscription not allowed in a broadcast group call"},
+    [WARN_106_MAY_NOT_JOIN_CHAT] = {"106", "user not authorised to join chat group"},
     [WARN_109_NO_PREARRANGED_CALLS] = {"109",
                                        "user not authorised to make prearranged group calls"},
     [WARN_111_PROCEEDED] = {"111", "group call proceeded without all required group members"},

@@ -81,13 +81,15 @@ const struct sip_message *leg_pending_invite(const struct leg *leg);
  * leg_hang_up. A 2xx gets Require: timer and refresher=uac where the peer supports timers.
  */
 void leg_respond(struct leg *leg, int status, const struct sip_message *content);
-/* RFC 3262. False, with nothing sent, if the peer does not support it. */
+/* RFC 3262. The 200 to the PRACK repeats the Contact. False, with nothing sent, if unsupported. */
 bool leg_respond_reliably(struct leg *leg, int status, const struct sip_message *content);
 /*
  * Sends a re-INVITE as soon as the dialog allows, even if it is not yet connected, and again
  * after a 491. It replaces one that is still waiting.
  */
 void leg_reinvite(struct leg *leg, const struct sip_message *content);
+/* Whether one of leg_reinvite has yet to be sent, or to be sent again. */
+bool leg_reinvite_waits(const struct leg *leg);
 /* Sends INFO, MESSAGE, UPDATE and the like in the dialog, at once. */
 void leg_send(struct leg *leg, const char *method, const struct sip_message *content);
 /* Ends the leg in any state: 480, CANCEL or BYE, when each is allowed. content is for the BYE. */

@@ -224,6 +224,11 @@ void leg_reinvite(struct leg *leg, const struct sip_message *content)
     leg_send_next_invite(leg);
 }
 
+bool leg_reinvite_waits(const struct leg *leg)
+{
+    return leg->invite_next && !leg->invite_next->is_refresh;
+}
+
 static void start_request(struct leg *leg, const char *method, const struct sip_message *content,
                           bool is_refresh)
 {

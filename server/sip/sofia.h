@@ -37,6 +37,7 @@ struct wire_dialog {
 };
 
 struct wire_server {
+    char *contact; /* of the last reliable response, for the 200 to its PRACK */
     struct sip_wire *wire;
     nta_incoming_t *incoming;
     wire_news_handler *handler;

@@ -41,8 +41,9 @@ static int on_prack(void *invite, nta_reliable_t *reliable, nta_incoming_t *prac
         return 0;
 
     msg_t *msg = nta_incoming_getrequest(prack);
+    const char *contact = server ? server->contact : NULL;
 
-    nta_incoming_treply(prack, SIP_200_OK, TAG_END());
+    nta_incoming_treply(prack, SIP_200_OK, TAG_IF(contact, SIPTAG_CONTACT_STR(contact)), TAG_END());
     nta_incoming_destroy(prack);
     if (server)
         tell(server, WIRE_PRACK, msg);
@@ -80,6 +81,8 @@ bool wire_reply_reliably(struct wire_server *server, int status, const struct si
     struct sofia_content converted;
 
     sofia_content_init(&converted, content);
+    free(server->contact);
+    server->contact = str_copy(sip_get(content, "Contact"));
 
     bool sent = nta_reliable_treply(server->incoming, on_prack, server->incoming, status,
                                     phrase_of(status), SOFIA_CONTENT_TAGS(converted), TAG_END());
@@ -91,5 +94,6 @@ bool wire_reply_reliably(struct wire_server *server, int status, const struct si
 void wire_server_free(struct wire_server *server)
 {
     nta_incoming_destroy(server->incoming);
+    free(server->contact);
     free(server);
 }

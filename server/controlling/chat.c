@@ -1,0 +1,46 @@
+#include "server/controlling/chat.h"
+
+#include "server/controlling/admission.h"
+#include "server/controlling/correction.h"
+#include "server/controlling/entry.h"
+#include "server/controlling/leaving.h"
+#include "server/controlling/priority.h"
+#include "server/controlling/session.h"
+#include "server/controlling/upgrade.h"
+
+/* From step 11. */
+static void conclude(struct request *request)
+{
+    if (correction_delays(request, priority_after(request) != PRIORITY_NORMAL))
+        return;
+    upgrade_carry_out(request);
+    correction_accept(request, "10.1.2.4.1.1");
+}
+
+void chat_join(struct request *request)
+{
+    if (!admission_to_chat(request))
+        return;
+    struct session *session =
+        request->session ? request->session : session_new(request->group, request->body.sdp);
+
+    if (!session) {
+        admission_refuse_for_resources(request);
+        return;
+    }
+    session_enter(session, SESSION_ACTIVE);
+    entry_take_place(session, request);
+    conclude(request);
+    if (!request->session)
+        session_start_tng3(session);
+}
+
+void chat_resume(struct request *request)
+{
+    if (admission_still_holds(request)) {
+        conclude(request);
+    } else {
+        request->sender->leg = NULL;
+        leaving_depart(request->sender);
+    }
+}
