@@ -110,9 +110,10 @@ static void fill(struct sip_message *message, const char *user, const struct ask
             sip_add(message, "Accept-Contact", tags[i]);
     if (ask->priority)
         sip_add(message, "Resource-Priority", ask->priority);
-    sip_add(message, "Contact", "<sip:peer@127.0.0.1>");
+    sip_add(message, "Contact",
+            ask->focus ? "<sip:peer@127.0.0.1>;isfocus" : "<sip:peer@127.0.0.1>");
     sip_add(message, "P-Asserted-Identity", "<sip:impu@example.org>");
-    sip_add(message, "Supported", "timer");
+    sip_add(message, "Supported", ask->without_100rel ? "timer" : "timer, 100rel");
     set_body(message, &info, ask->codec, ask->location);
 }
 
@@ -227,6 +228,15 @@ struct fake_peer *establish(struct ask ask)
     assert_int_equal(fake_status(alice, "INVITE"), 200);
     fake_send(alice, "ACK", NULL);
     return alice;
+}
+
+struct fake_peer *stage_join(const char *user, struct ask ask)
+{
+    struct fake_peer *peer = stage_request("INVITE", user, ask);
+
+    assert_int_equal(fake_status(peer, "INVITE"), 200);
+    fake_send(peer, "ACK", NULL);
+    return peer;
 }
 
 const char *outcome(const struct fake_peer *peer)

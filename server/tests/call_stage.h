@@ -56,7 +56,7 @@ struct ask {
     const char *priority; /* Resource-Priority */
     const char *uri, *group, *client, *originated_by;
     const char *codec; /* "" for no SDP */
-    bool chat, location;
+    bool chat, location, focus, without_100rel;
     const char *without_tag;
 };
 
@@ -100,6 +100,9 @@ void answer_peer(struct fake_peer *peer, int status, const struct mcptt_info *in
 void answer_unconfirmed(const char *user);
 /* Alice calls, bob and carol answer, and alice acknowledges. Returns her peer. */
 struct fake_peer *establish(struct ask ask);
+/* A chat join that must get 200 at once, and its ACK. */
+#define JOIN(user, ...) stage_join(user, (struct ask){.chat = true, __VA_ARGS__})
+struct fake_peer *stage_join(const char *user, struct ask ask);
 
 /* The status and the warning codes of the response to the last INVITE: "200 123 149". */
 const char *outcome(const struct fake_peer *peer);

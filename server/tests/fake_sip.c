@@ -394,3 +394,22 @@ int fake_status(const struct fake_peer *peer, const char *method)
 
     return response ? response->status : 0;
 }
+
+size_t fake_unanswered(const struct fake_peer *peer, const char *method)
+{
+    size_t count = 0;
+
+    VEC_FOREACH (const struct wire_client, client, &peer->clients)
+        count += client->status < 200 && str_is(client->method, method);
+    return count;
+}
+
+size_t fake_open_requests(const struct sip_wire *wire)
+{
+    size_t count = 0;
+
+    VEC_FOREACH (const struct fake_peer, peer, &wire->peers)
+        VEC_FOREACH (const struct wire_server, server, &peer->servers)
+            count += server->status < 200;
+    return count;
+}

@@ -45,5 +45,9 @@ const struct sip_message *fake_received(const struct fake_peer *peer, const char
 const struct sip_message *fake_response(const struct fake_peer *peer, const char *method);
 /* Its status, or 0. */
 int fake_status(const struct fake_peer *peer, const char *method);
+/* How many requests of that method the peer has yet to answer. */
+size_t fake_unanswered(const struct fake_peer *peer, const char *method);
+/* How many requests of all peers lack a final response. A second one fails the test at once. */
+size_t fake_open_requests(const struct sip_wire *wire);
 
 #endif
