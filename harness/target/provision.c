@@ -72,9 +72,15 @@ static void set_values(xmlNode *element, const struct profile *profile)
         set_priority(element, profile);
     if (xml_is(element, NULL, "service-configuration-params"))
         xmlSetProp(element, (const xmlChar *)"domain", (const xmlChar *)profile->domain);
-    for (xmlNode *child = xmlFirstElementChild(element); child;
-         child = xmlNextElementSibling(child))
-        set_values(child, profile);
+    for (xmlNode *child = xmlFirstElementChild(element), *next; child; child = next) {
+        next = xmlNextElementSibling(child);
+        if (xml_is(child, NULL, "group-time-limit") && profile_declares(profile, "infinite-tng2")) {
+            xmlUnlinkNode(child);
+            xmlFreeNode(child);
+        } else {
+            set_values(child, profile);
+        }
+    }
 }
 
 /* The fixture as UTF-8, with the profile's values and its own identities; or NULL. */
