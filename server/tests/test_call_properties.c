@@ -262,6 +262,15 @@ static void check_timers(uint64_t session)
     require(tng3 == (session && !tng2), "TNG3 runs exactly during a call without an emergency");
 }
 
+/* Only the caller of a prearranged call waits for others. Anyone else holds up their own answer. */
+static void check_open_requests(void)
+{
+    VEC_FOREACH (const struct party, party, &parties)
+        if (awaits_response(party) && (chat || party->confirmed))
+            require(has_new_response(party, 183) || fake_unanswered(party->peer, "UPDATE") > 0,
+                    "every request gets one final response");
+}
+
 static void check_invariants(void)
 {
     json_t *sessions = controlling_sessions_json(stage.controlling);
@@ -276,6 +285,7 @@ static void check_invariants(void)
     require(held_legs == places, "no leg outlives its owner");
     require(!number || places > 0, "no session outlives its participants");
     check_timers(number);
+    check_open_requests();
 }
 
 /* Every peer does all that it owes, and does it well. */
