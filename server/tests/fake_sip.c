@@ -413,3 +413,8 @@ size_t fake_open_requests(const struct sip_wire *wire)
             count += server->status < 200;
     return count;
 }
+
+bool fake_has_dialog(const struct fake_peer *peer)
+{
+    return peer->dialog.handler != NULL;
+}

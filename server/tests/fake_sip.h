@@ -49,5 +49,7 @@ int fake_status(const struct fake_peer *peer, const char *method);
 size_t fake_unanswered(const struct fake_peer *peer, const char *method);
 /* How many requests of all peers lack a final response. A second one fails the test at once. */
 size_t fake_open_requests(const struct sip_wire *wire);
+/* Whether the server still holds its end of the dialog. */
+bool fake_has_dialog(const struct fake_peer *peer);
 
 #endif

@@ -135,9 +135,11 @@ static void react(struct party *party, bool reliable)
     }
 }
 
+/* One who answers an INVITE that the server has long given up gets no BYE on the fake wire. */
 static bool is_in_call(const struct party *party)
 {
-    return party->confirmed && !party->gone && fake_count(party->peer, "BYE") == 0;
+    return party->confirmed && !party->gone && fake_has_dialog(party->peer) &&
+           fake_count(party->peer, "BYE") == 0;
 }
 
 static bool awaits_response(const struct party *party)
