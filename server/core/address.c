@@ -80,3 +80,53 @@ bool address_is_numeric(const char *host)
 
     return host && str_is(parse_host(&address, host), "");
 }
+
+enum {
+    IPV4_BITS = 32,
+    IPV6_BITS = 128
+};
+
+/* Takes length bytes without brackets. Returns the width of the address in bits, or 0. */
+static unsigned parse_binary(struct in6_addr *binary, const char *text, size_t length)
+{
+    char *bare = mem_copy(text, length);
+    unsigned width = 0;
+
+    *binary = (struct in6_addr){.s6_addr = {[10] = 0xff, [11] = 0xff}};
+    if (inet_pton(AF_INET, bare, &binary->s6_addr[12]) == 1)
+        width = IPV4_BITS;
+    else if (inet_pton(AF_INET6, bare, binary) == 1)
+        width = IPV6_BITS;
+    free(bare);
+    return width;
+}
+
+bool network_parse(struct network *network, const char *text)
+{
+    size_t length = strcspn(text, "/");
+    unsigned width = parse_binary(&network->base, text, length);
+    unsigned long bits = width;
+
+    if (text[length]) {
+        char *end;
+
+        bits = strtoul(text + length + 1, &end, 10);
+        if (!isdigit((unsigned char)text[length + 1]) || *end)
+            return false;
+    }
+    network->bits = IPV6_BITS - width + (unsigned)bits;
+    return width && bits <= width;
+}
+
+bool network_has(const struct network *network, const struct address *address)
+{
+    size_t brackets = *address->host == '[';
+    struct in6_addr binary;
+
+    if (!parse_binary(&binary, address->host + brackets, strlen(address->host) - 2 * brackets))
+        return false;
+    unsigned whole = network->bits / 8, rest = network->bits % 8;
+
+    return !memcmp(&binary, &network->base, whole) &&
+           (!rest || !((binary.s6_addr[whole] ^ network->base.s6_addr[whole]) >> (8 - rest)));
+}

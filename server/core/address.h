@@ -19,4 +19,14 @@ bool address_parse_hop(struct address *address, const char *text);
 /* An IPv4 address, or an IPv6 address in brackets. */
 bool address_is_numeric(const char *host);
 
+/* A range of addresses. IPv4 is held in its IPv6-mapped form. */
+struct network {
+    struct in6_addr base;
+    unsigned bits;
+};
+
+/* "127.0.0.0/8", "::1" */
+bool network_parse(struct network *network, const char *text);
+bool network_has(const struct network *network, const struct address *address);
+
 #endif

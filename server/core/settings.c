@@ -3,6 +3,7 @@
 #include "common/json_file.h"
 #include "common/mem.h"
 #include "server/core/address.h"
+#include "server/core/settings_access.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -28,12 +29,16 @@ void settings_init(struct settings *settings)
                    .min_session_expires_s = 90,
                    .ringing_s = 180},
     };
+    settings_access_init(settings);
 }
 
 void settings_free(struct settings *settings)
 {
     vec_free(&settings->listen, free);
     vec_free(&settings->policy.deny_prearranged, free);
+    vec_free(&settings->policy.deny_chat, free);
+    vec_free(&settings->policy.no_private_service, free);
+    settings_access_free(settings);
     free(settings->documents);
     free(settings->next_hop);
     free(settings->domain);
@@ -137,11 +142,7 @@ bool settings_set(struct settings *settings, const char *key, const char *value,
 static void read_value(struct settings *settings, struct json_file *file, const char *key,
                        const char *value)
 {
-    const char *slash = strrchr(file->path, '/');
-    /* A relative path is relative to the file, so that both can be moved together. */
-    bool relative = is_path(key) && slash && *value && *value != '/';
-    char *full =
-        str_format("%.*s%s", relative ? (int)(slash + 1 - file->path) : 0, file->path, value);
+    char *full = is_path(key) ? settings_path(file, value) : str_copy(value);
     const char *expected = apply(settings, key, full);
 
     if (expected)
@@ -195,16 +196,28 @@ static void read_number(struct json_file *file, const json_t *object, const char
         *number = (unsigned)json_integer_value(value);
 }
 
+static void read_strings(const json_t *object, const char *key, struct vec *strings)
+{
+    json_t *value;
+    size_t i;
+
+    json_array_foreach (json_object_get(object, key), i, value)
+        vec_add(strings, str_copy(json_string_value(value)));
+}
+
 static void read_policy(struct settings_policy *policy, struct json_file *file,
                         const json_t *object)
 {
     static const struct json_key keys[] = {
-        {"media-buffering", KEY_BOOLEAN},        {"release-when-initiator-leaves", KEY_BOOLEAN},
-        {"admit-higher-priority", KEY_BOOLEAN},  {"invite-replacement", KEY_BOOLEAN},
-        {"missing-member-message", KEY_BOOLEAN}, {"deny-prearranged", KEY_STRINGS},
+        {"media-buffering", KEY_BOOLEAN},
+        {"release-when-initiator-leaves", KEY_BOOLEAN},
+        {"admit-higher-priority", KEY_BOOLEAN},
+        {"invite-replacement", KEY_BOOLEAN},
+        {"missing-member-message", KEY_BOOLEAN},
+        {"deny-prearranged", KEY_STRINGS},
+        {"deny-chat", KEY_STRINGS},
+        {"no-private-service", KEY_STRINGS},
     };
-    json_t *value;
-    size_t i;
 
     if (!json_file_check(file, object, keys, ARRAY_LEN(keys)))
         return;
@@ -213,8 +226,9 @@ static void read_policy(struct settings_policy *policy, struct json_file *file,
     read_flag(object, "admit-higher-priority", &policy->admit_higher_priority);
     read_flag(object, "invite-replacement", &policy->invite_replacement);
     read_flag(object, "missing-member-message", &policy->missing_member_message);
-    json_array_foreach (json_object_get(object, "deny-prearranged"), i, value)
-        vec_add(&policy->deny_prearranged, str_copy(json_string_value(value)));
+    read_strings(object, "deny-prearranged", &policy->deny_prearranged);
+    read_strings(object, "deny-chat", &policy->deny_chat);
+    read_strings(object, "no-private-service", &policy->no_private_service);
 }
 
 static void read_limits(struct settings_limits *limits, struct json_file *file,
@@ -258,6 +272,7 @@ bool settings_read(struct settings *settings, const char *path, struct text *err
         {"roles", KEY_STRINGS},   {"next-hop", KEY_STRING}, {"domain", KEY_STRING},
         {"release", KEY_INTEGER}, {"socket", KEY_STRING},   {"certificates", KEY_STRING},
         {"policy", KEY_OBJECT},   {"limits", KEY_OBJECT},   {"timers", KEY_OBJECT},
+        {"tokens", KEY_OBJECT},   {"hosts", KEY_OBJECT},    {"trusted-peers", KEY_STRINGS},
     };
     struct json_file file;
     bool good = json_file_load(&file, path, FORMAT, errors) &&
@@ -268,6 +283,7 @@ bool settings_read(struct settings *settings, const char *path, struct text *err
         read_policy(&settings->policy, &file, json_object_get(file.root, "policy"));
         read_limits(&settings->limits, &file, json_object_get(file.root, "limits"));
         read_timers(&settings->timers, &file, json_object_get(file.root, "timers"));
+        settings_access_read(settings, &file);
         good = file.error_count == 0;
     }
     json_file_free(&file);

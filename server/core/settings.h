@@ -2,6 +2,7 @@
 #ifndef SERVER_CORE_SETTINGS_H
 #define SERVER_CORE_SETTINGS_H
 
+#include "common/map.h"
 #include "common/text.h"
 #include "common/vec.h"
 
@@ -20,7 +21,17 @@ struct settings_policy {
     bool admit_higher_priority;
     bool invite_replacement;
     bool missing_member_message;
-    struct vec deny_prearranged; /* MCPTT IDs */
+    struct vec deny_prearranged; /* MCPTT IDs, as are the next two */
+    struct vec deny_chat;
+    struct vec no_private_service;
+};
+
+/* How access tokens are checked. Without a key, every token is refused. */
+struct settings_tokens {
+    char *algorithm;
+    struct text key; /* a secret, or a PEM public key */
+    char *issuer;    /* or NULL */
+    char *audience;  /* or NULL */
 };
 
 struct settings_limits {
@@ -41,9 +52,12 @@ struct settings {
     unsigned roles;    /* a set of enum role */
     char *next_hop;    /* NULL: the server itself */
     char *domain;
-    unsigned release;   /* 13 or 16 */
-    char *socket;       /* or NULL */
-    char *certificates; /* the folder for tls: listeners, or NULL */
+    unsigned release;         /* 13 or 16 */
+    char *socket;             /* or NULL */
+    char *certificates;       /* the folder for tls: listeners, or NULL */
+    struct vec trusted_peers; /* struct network */
+    struct map hosts;         /* group ID, or domain in lower case: PSI */
+    struct settings_tokens tokens;
     struct settings_policy policy;
     struct settings_limits limits;
     struct settings_timers timers;

@@ -1,0 +1,146 @@
+#include "server/core/settings_access.h"
+
+#include "common/mem.h"
+#include "server/core/address.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <jwt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MAX_KEY_SIZE = 16384
+};
+
+char *settings_path(const struct json_file *file, const char *path)
+{
+    const char *slash = strrchr(file->path, '/');
+    bool relative = slash && *path && *path != '/';
+
+    return str_format("%.*s%s", relative ? (int)(slash + 1 - file->path) : 0, file->path, path);
+}
+
+static bool trust(struct settings *settings, const char *text)
+{
+    struct network network;
+
+    if (!network_parse(&network, text))
+        return false;
+    vec_add(&settings->trusted_peers, mem_copy(&network, sizeof network));
+    return true;
+}
+
+void settings_access_init(struct settings *settings)
+{
+    trust(settings, "127.0.0.0/8");
+    trust(settings, "::1");
+}
+
+void settings_access_free(struct settings *settings)
+{
+    vec_free(&settings->trusted_peers, free);
+    map_free(&settings->hosts, free);
+    free(settings->tokens.algorithm);
+    text_free(&settings->tokens.key);
+    free(settings->tokens.issuer);
+    free(settings->tokens.audience);
+}
+
+static void read_peers(struct settings *settings, struct json_file *file, const json_t *list)
+{
+    json_t *value;
+    size_t i;
+
+    if (list)
+        vec_free(&settings->trusted_peers, free);
+    json_array_foreach (list, i, value)
+        if (!trust(settings, json_string_value(value)))
+            json_file_error(file, value,
+                            "trusted-peers \"%s\": expected a numeric address or a range, as in "
+                            "127.0.0.0/8 or ::1",
+                            json_string_value(value));
+}
+
+static void read_hosts(struct map *hosts, struct json_file *file, json_t *object)
+{
+    const char *key;
+    json_t *value;
+
+    json_object_foreach (object, key, value) {
+        const char *psi = json_string_value(value);
+
+        if ((!str_starts(psi, "sip:") && !str_starts(psi, "sips:")) || strpbrk(psi, " <>\r\n")) {
+            json_file_key_error(file, object, key, "hosts \"%s\": expected a SIP URI", key);
+            continue;
+        }
+        char *name = str_copy(key);
+
+        if (!strchr(name, '@'))
+            for (char *letter = name; *letter; letter++)
+                *letter = (char)tolower((unsigned char)*letter);
+        free(map_put(hosts, name, str_copy(psi)));
+        free(name);
+    }
+}
+
+/* Returns NULL, or what is wrong. */
+static const char *read_key(struct settings_tokens *tokens, const char *path)
+{
+    char bytes[MAX_KEY_SIZE];
+    FILE *stream = fopen(path, "rbe");
+
+    if (!stream)
+        return strerror(errno);
+    size_t size = fread(bytes, 1, sizeof bytes, stream);
+
+    fclose(stream);
+    if (!size || size == sizeof bytes)
+        return "it is empty, unreadable or too large for a key";
+    text_add_bytes(&tokens->key, bytes, size);
+
+    bool is_public = strstr(text_string(&tokens->key), "PUBLIC KEY-----");
+
+    if (str_starts(tokens->algorithm, "HS"))
+        return is_public ? "a public key is no secret, so anyone could sign with it" : NULL;
+    return is_public ? NULL : "expected a PEM public key";
+}
+
+static void read_tokens(struct settings_tokens *tokens, struct json_file *file,
+                        const json_t *object)
+{
+    static const struct json_key keys[] = {
+        {"algorithm", KEY_STRING | KEY_REQUIRED},
+        {"key-file", KEY_STRING | KEY_REQUIRED},
+        {"issuer", KEY_STRING},
+        {"audience", KEY_STRING},
+    };
+
+    if (!object || !json_file_check(file, object, keys, ARRAY_LEN(keys)))
+        return;
+    jwt_alg_t algorithm = jwt_str_alg(json_string_value(json_object_get(object, "algorithm")));
+
+    if (algorithm == JWT_ALG_NONE || algorithm == JWT_ALG_INVAL) {
+        json_file_key_error(file, object, "algorithm",
+                            "algorithm: expected HS, RS or ES, and 256, 384 or 512, as in RS256");
+        return;
+    }
+    tokens->algorithm = str_copy(jwt_alg_str(algorithm));
+    tokens->issuer = str_copy(json_string_value(json_object_get(object, "issuer")));
+    tokens->audience = str_copy(json_string_value(json_object_get(object, "audience")));
+
+    char *path = settings_path(file, json_string_value(json_object_get(object, "key-file")));
+    const char *fault = read_key(tokens, path);
+
+    if (fault)
+        json_file_key_error(file, object, "key-file", "key-file \"%s\": %s", path, fault);
+    free(path);
+}
+
+void settings_access_read(struct settings *settings, struct json_file *file)
+{
+    read_peers(settings, file, json_object_get(file->root, "trusted-peers"));
+    read_hosts(&settings->hosts, file, json_object_get(file->root, "hosts"));
+    read_tokens(&settings->tokens, file, json_object_get(file->root, "tokens"));
+}
