@@ -175,7 +175,7 @@ static void add_supported(struct sip_message *message)
     struct vec options = {0};
     struct text line = {0};
 
-    text_add(&line, "timer, 100rel");
+    text_add(&line, message->without_100rel ? "timer" : "timer, 100rel");
     sip_values(message, "Supported", &options);
     VEC_FOREACH (const char, option, &options)
         if (!str_is_nocase(option, "timer") && !str_is_nocase(option, "100rel"))

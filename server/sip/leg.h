@@ -46,6 +46,8 @@ struct leg_handlers {
     void (*reinvited)(void *owner, struct leg *leg, const struct sip_message *request);
     /* The re-INVITE that was yet to be answered has been cancelled; the leg goes on. */
     void (*reinvite_cancelled)(void *owner, struct leg *leg);
+    /* As progress, to a re-INVITE. */
+    void (*reinvite_progress)(void *owner, struct leg *leg, const struct sip_message *response);
     /* The final response to leg_reinvite, unless it ends the leg. A 2xx has had its ACK. */
     void (*reinvite_done)(void *owner, struct leg *leg, const struct sip_message *response);
     /* The final response to leg_send, unless it ends the leg. response->method says to what. */
@@ -88,6 +90,10 @@ bool leg_respond_reliably(struct leg *leg, int status, const struct sip_message 
  * after a 491. It replaces one that is still waiting.
  */
 void leg_reinvite(struct leg *leg, const struct sip_message *content);
+/* The same for another peer's re-INVITE: a 491 goes to reinvite_done, for that peer to retry. */
+void leg_relay_reinvite(struct leg *leg, const struct sip_message *content);
+/* Withdraws a re-INVITE. Returns true if it had been sent, so that reinvite_done will follow. */
+bool leg_cancel_reinvite(struct leg *leg);
 /* Whether one of leg_reinvite has yet to be sent, or to be sent again. */
 bool leg_reinvite_waits(const struct leg *leg);
 /* Sends INFO, MESSAGE, UPDATE and the like in the dialog, at once. */

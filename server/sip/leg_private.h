@@ -13,7 +13,9 @@ struct leg_request {
     const char *method;
     struct sip_message content; /* kept for a second try; it owns method */
     bool is_refresh;            /* the leg's own, of which the owner hears nothing */
-    unsigned raises;            /* how many 422s it has had */
+    bool is_relayed;
+    bool answered_early; /* a reliable provisional response has answered its offer */
+    unsigned raises;     /* how many 422s it has had */
 };
 
 struct leg {

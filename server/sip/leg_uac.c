@@ -158,7 +158,8 @@ static void take_final(struct leg *leg, struct leg_request *request,
     } else {
         vec_remove(&leg->requests, request);
     }
-    if (is_invite && response->status == 491 && leg->state == LEG_CONNECTED) {
+    if (is_invite && response->status == 491 && leg->state == LEG_CONNECTED &&
+        !request->is_relayed) {
         back_off(leg, request);
         return;
     }
@@ -185,6 +186,11 @@ static void on_response(void *owner, const struct sip_message *response)
             leg_keep_sdp(leg, &request->content);
         if (leg->handlers->progress)
             leg->handlers->progress(leg->owner, leg, response);
+    } else if (request == leg->invite_out && leg->state == LEG_CONNECTED) {
+        if (response->body && sip_has_token(response, "Require", "100rel"))
+            request->answered_early = true;
+        if (leg->handlers->reinvite_progress && !request->is_refresh)
+            leg->handlers->reinvite_progress(leg->owner, leg, response);
     }
     leg_drop(leg);
 }
@@ -215,13 +221,37 @@ struct leg *leg_invite(struct sip_stack *stack, const struct sip_target *target,
     return leg;
 }
 
-void leg_reinvite(struct leg *leg, const struct sip_message *content)
+static void queue_reinvite(struct leg *leg, const struct sip_message *content, bool is_relayed)
 {
     if (leg->state >= LEG_RELEASING)
         return;
     leg_request_free(leg->invite_next);
     leg->invite_next = request_new(leg, "INVITE", content);
+    leg->invite_next->is_relayed = is_relayed;
     leg_send_next_invite(leg);
+}
+
+void leg_reinvite(struct leg *leg, const struct sip_message *content)
+{
+    queue_reinvite(leg, content, false);
+}
+
+void leg_relay_reinvite(struct leg *leg, const struct sip_message *content)
+{
+    queue_reinvite(leg, content, true);
+}
+
+bool leg_cancel_reinvite(struct leg *leg)
+{
+    if (leg_reinvite_waits(leg)) {
+        leg_request_free(leg->invite_next);
+        leg->invite_next = NULL;
+        return false;
+    }
+    if (leg->state != LEG_CONNECTED || !leg->invite_out || leg->invite_out->is_refresh)
+        return false;
+    wire_cancel(leg->invite_out->client);
+    return true;
 }
 
 bool leg_reinvite_waits(const struct leg *leg)

@@ -141,7 +141,7 @@ static bool is_offering(const struct leg *leg)
     VEC_FOREACH (const struct leg_request, request, &leg->requests)
         if (str_is(request->method, "UPDATE") && request->content.body)
             return true;
-    return leg->invite_out && leg->state == LEG_CONNECTED;
+    return leg->invite_out && !leg->invite_out->answered_early && leg->state == LEG_CONNECTED;
 }
 
 /* RFC 3261 14.2 */

@@ -26,6 +26,7 @@ struct sip_message {
     struct vec headers; /* struct sip_header, Content-Type among them */
     char *body;         /* ends in an extra NUL; NULL if there is none */
     size_t body_size;
+    bool without_100rel; /* an INVITE of ours, relayed for a peer that does not support it */
 };
 
 void sip_message_free(struct sip_message *message);
