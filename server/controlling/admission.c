@@ -6,12 +6,12 @@
 #include "server/controlling/session.h"
 #include "server/mcptt/content.h"
 
-static bool has_resources(const struct request *request)
+bool admission_has_resources(const struct request *request)
 {
     const struct controlling *controlling = request->controlling;
 
     return request->session || request_has_priority(request) ||
-           controlling->sessions.count < controlling->settings->limits.sessions;
+           session_count(controlling) < controlling->settings->limits.sessions;
 }
 
 static void add_retry_after(const struct request *request, struct sip_message *response)
@@ -169,7 +169,7 @@ static bool session_is_the_groups(const struct request *request)
 }
 
 static const struct check group_checks[] = {
-    {"10.1.1.4.2/1", has_resources, 500, WARN_NONE, add_retry_after},
+    {"10.1.1.4.2/1", admission_has_resources, 500, WARN_NONE, add_retry_after},
     {"F.1", request_is_readable, 400, WARN_NONE, NULL},
     {"10.1.1.4.2/2", offers_speech, 488, WARN_NONE, NULL},
     {"10.1.1.4.2/3", has_feature_tags, 403, WARN_NONE, NULL},
@@ -226,7 +226,7 @@ static const struct check rejoin_checks[] = {
 };
 
 static const struct check chat_checks[] = {
-    {"10.1.2.4.1.1/1", has_resources, 500, WARN_NONE, add_retry_after},
+    {"10.1.2.4.1.1/1", admission_has_resources, 500, WARN_NONE, add_retry_after},
     {"10.1.2.4.1.1/2", has_feature_tags, 403, WARN_NONE, NULL},
     {"10.1.2.4.1.1/2c", is_not_a_focus, 403, WARN_NONE, NULL},
     {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},

@@ -15,6 +15,8 @@ bool admission_to_rejoin(struct request *request);
 bool admission_to_chat(struct request *request);
 /* Its authorisations once more, after a wait in which the documents may have changed. */
 bool admission_still_holds(struct request *request);
+/* Step 1, which also holds for private calls. */
+bool admission_has_resources(const struct request *request);
 /* Step 1, for a shortage that shows only later. */
 void admission_refuse_for_resources(struct request *request);
 

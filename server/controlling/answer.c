@@ -10,54 +10,76 @@ void answer_add_warning(struct sip_message *response, const struct participant *
                 leg_scope(to->leg), clause);
 }
 
-static bool has_refusal(const struct participant *participant)
+static bool has_refusal(const struct partial_refusal *refusal)
 {
-    return participant->refusal.alert != IND_ABSENT ||
-           participant->refusal.imminent_peril != IND_ABSENT;
+    return refusal->alert != IND_ABSENT || refusal->imminent_peril != IND_ABSENT;
 }
 
-static struct mcptt_info take_refusal(struct participant *participant)
+static void take_refusal(struct partial_refusal *refusal, struct mcptt_info *info)
 {
-    struct partial_refusal refusal = participant->refusal;
+    info->emergency = refusal->emergency;
+    info->alert = refusal->alert;
+    info->imminent_peril = refusal->imminent_peril;
+    *refusal = (struct partial_refusal){0};
+}
 
-    participant->refusal = (struct partial_refusal){0};
-    return (struct mcptt_info){.emergency = refusal.emergency,
-                               .alert = refusal.alert,
-                               .imminent_peril = refusal.imminent_peril};
+void answer_identify(struct sip_message *response, const struct controlling *controlling,
+                     const char *identity)
+{
+    mcptt_add_focus_contact(response, identity);
+    sip_addf(response, "P-Asserted-Identity", "<%s>", controlling->psi);
+}
+
+void answer_send(const struct controlling *controlling, const struct answer *answer,
+                 struct sip_message *response)
+{
+    struct mcptt_info info = {.called_party_id = answer->called_party};
+    struct body_draft body = {.info = answer->called_party ? &info : NULL,
+                              .parts[BODY_SDP] = answer->sdp};
+
+    if (has_refusal(answer->refusal) && controlling->rules->refuses_by_info) {
+        warning_add(response, WARN_149_INFO_PENDING, controlling->settings->domain,
+                    leg_scope(answer->leg), answer->clause);
+    } else if (has_refusal(answer->refusal)) {
+        take_refusal(answer->refusal, &info);
+        body.info = &info;
+    }
+    answer_identify(response, controlling, answer->identity);
+    sip_add(response, "Supported", "tdialog, norefersub, explicitsub, nosub");
+    mcptt_set_body(response, &body);
+    leg_respond(answer->leg, 200, response);
+    sip_message_free(response);
 }
 
 void answer_accept(struct participant *to, struct sip_message *response, const char *sdp,
                    const char *clause)
 {
-    const struct controlling *controlling = to->session->group->controlling;
-    struct body_draft body = {.parts[BODY_SDP] = sdp};
-    struct mcptt_info refusal;
+    struct answer answer = {.leg = to->leg,
+                            .identity = to->session->identity,
+                            .refusal = &to->refusal,
+                            .sdp = sdp,
+                            .clause = clause};
 
-    if (has_refusal(to) && controlling->rules->refuses_by_info) {
-        answer_add_warning(response, to, WARN_149_INFO_PENDING, clause);
-    } else if (has_refusal(to)) {
-        refusal = take_refusal(to);
-        body.info = &refusal;
-    }
-    mcptt_add_focus_contact(response, to->session->identity);
-    sip_addf(response, "P-Asserted-Identity", "<%s>", controlling->psi);
-    sip_add(response, "Supported", "tdialog, norefersub, explicitsub, nosub");
-    mcptt_set_body(response, &body);
-    leg_respond(to->leg, 200, response);
-    sip_message_free(response);
+    answer_send(to->session->group->controlling, &answer, response);
     participant_connect(to);
+}
+
+void answer_report_refusal(struct leg *leg, struct partial_refusal *refusal)
+{
+    if (!has_refusal(refusal))
+        return;
+    struct mcptt_info indicators = {0};
+    struct sip_message info = {0};
+
+    take_refusal(refusal, &indicators);
+    sip_add(&info, "Info-Package", "g.3gpp.mcptt-info");
+    sip_add(&info, "Content-Disposition", "Info-Package");
+    mcptt_set_info(&info, &indicators);
+    leg_send(leg, "INFO", &info);
+    sip_message_free(&info);
 }
 
 void answer_acknowledged(struct participant *participant)
 {
-    if (!has_refusal(participant))
-        return;
-    struct mcptt_info refusal = take_refusal(participant);
-    struct sip_message info = {0};
-
-    sip_add(&info, "Info-Package", "g.3gpp.mcptt-info");
-    sip_add(&info, "Content-Disposition", "Info-Package");
-    mcptt_set_info(&info, &refusal);
-    leg_send(participant->leg, "INFO", &info);
-    sip_message_free(&info);
+    answer_report_refusal(participant->leg, &participant->refusal);
 }

@@ -13,4 +13,21 @@ void answer_accept(struct participant *to, struct sip_message *response, const c
 /* 6.3.3.1.18: sends the INFO, if the 200 carried warning 149. */
 void answer_acknowledged(struct participant *participant);
 
+/* The same for a leg of any kind of call. */
+struct answer {
+    struct leg *leg;
+    const char *identity; /* of the session */
+    struct partial_refusal *refusal;
+    const char *sdp;
+    const char *called_party; /* or NULL */
+    const char *clause;
+};
+
+void answer_send(const struct controlling *controlling, const struct answer *answer,
+                 struct sip_message *response);
+void answer_report_refusal(struct leg *leg, struct partial_refusal *refusal);
+/* 6.3.3.2.3: the Contact and P-Asserted-Identity of a provisional response or a 200. */
+void answer_identify(struct sip_message *response, const struct controlling *controlling,
+                     const char *identity);
+
 #endif

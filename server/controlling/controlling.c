@@ -150,5 +150,5 @@ void controlling_receive(struct controlling *controlling, struct sip_transaction
 
 size_t controlling_session_count(const struct controlling *controlling)
 {
-    return controlling->sessions.count;
+    return session_count(controlling);
 }

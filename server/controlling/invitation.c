@@ -9,11 +9,23 @@
 
 #include <stdlib.h>
 
+char *invitation_copy_headers(struct sip_message *invite, const struct sip_message *received)
+{
+    char *caller = sip_get_uri(received, "P-Asserted-Identity");
+
+    if (!caller)
+        caller = sip_get_uri(received, "From");
+    if (caller)
+        sip_addf(invite, "Referred-By", "<%s>", caller);
+    sip_add_from(invite, received, "Answer-Mode");
+    sip_add_from(invite, received, "Priv-Answer-Mode");
+    return caller;
+}
+
 void invitation_keep(struct session *session, const struct request *request)
 {
     struct invitation *invitation = &session->invitation;
     struct mcptt_info info = *request->info;
-    char *caller = sip_get_uri(request->message, "P-Asserted-Identity");
 
     free(invitation->info);
     free(invitation->caller);
@@ -29,14 +41,7 @@ void invitation_keep(struct session *session, const struct request *request)
     invitation->priority_before = request->group->priority;
     invitation->with_alert =
         request_granted(request, ACTION_EMERGENCY_CALL) && request_granted(request, ACTION_ALERT);
-
-    if (!caller)
-        caller = sip_get_uri(request->message, "From");
-    if (caller)
-        sip_addf(&invitation->headers, "Referred-By", "<%s>", caller);
-    sip_add_from(&invitation->headers, request->message, "Answer-Mode");
-    sip_add_from(&invitation->headers, request->message, "Priv-Answer-Mode");
-    invitation->caller = caller;
+    invitation->caller = invitation_copy_headers(&invitation->headers, request->message);
 }
 
 static void choose(struct session *session, const char *caller, bool required, struct vec *chosen)

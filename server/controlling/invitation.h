@@ -4,6 +4,8 @@
 
 #include "server/controlling/request.h"
 
+/* 6.3.3.1.2, for any kind of call. Returns the public user identity of the caller, or NULL. */
+char *invitation_copy_headers(struct sip_message *invite, const struct sip_message *received);
 /* Keeps what invitations need of the request that causes them, before it changes the state. */
 void invitation_keep(struct session *session, const struct request *request);
 /*

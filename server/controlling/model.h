@@ -28,9 +28,10 @@ struct controlling {
     struct sip_stack *stack;
     char *psi;
     char *participating_psi;
-    struct map groups;       /* group ID: struct group_state, made on first use */
-    struct map sessions;     /* user part of the session identity: struct session */
-    struct map publications; /* entity tag: struct member_state */
+    struct map groups;        /* group ID: struct group_state, made on first use */
+    struct map sessions;      /* user part of the session identity: struct session */
+    struct map publications;  /* entity tag: struct member_state */
+    struct map private_calls; /* session identity: struct private_call */
     uint64_t last_session;
     bool shut_down;
 };

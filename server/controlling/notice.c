@@ -51,7 +51,7 @@ void notice_set_body(struct sip_message *message, const struct group_state *grou
     struct body_draft body = {.info = &info};
 
     info.request_uri = to;
-    info.calling_group_id = group->id;
+    info.calling_group_id = group ? group->id : NULL;
     body.parts[BODY_SDP] = sdp;
     body.parts[BODY_LOCATION] = notice->location;
     mcptt_set_body(message, &body);
@@ -79,17 +79,22 @@ void notice_reinvite(struct participant *to, const struct notice *notice)
     sip_message_free(&reinvite);
 }
 
+void notice_post(const struct controlling *controlling, struct sip_message *message)
+{
+    struct sip_target target = {.uri = controlling->participating_psi, .from = controlling->psi};
+
+    mcptt_add_service(message);
+    sip_addf(message, "P-Asserted-Identity", "<%s>", controlling->psi);
+    sip_send(controlling->stack, "MESSAGE", &target, message, NULL, NULL);
+    sip_message_free(message);
+}
+
 void notice_message(const struct group_state *group, const char *to, const struct notice *notice)
 {
-    const struct controlling *controlling = group->controlling;
-    struct sip_target target = {.uri = controlling->participating_psi, .from = controlling->psi};
     struct sip_message message = {0};
 
-    mcptt_add_service(&message);
-    sip_addf(&message, "P-Asserted-Identity", "<%s>", controlling->psi);
     notice_set_body(&message, group, to, notice, NULL);
-    sip_send(controlling->stack, "MESSAGE", &target, &message, NULL, NULL);
-    sip_message_free(&message);
+    notice_post(group->controlling, &message);
 }
 
 void notice_broadcast(const struct group_state *group, enum audience audience, const char *except,

@@ -23,11 +23,14 @@ void notice_set_state(struct notice *notice, enum priority from, enum priority t
 /* 6.3.3.1.12, if the notice's calling user has an outstanding alert. */
 void notice_set_alert(struct notice *notice, const struct group_state *group);
 
-/* The notice as the body of a request to one member. sdp may be NULL. */
+/* The notice as the body of a request to one member. sdp may be NULL; so is group in a private
+ * call. */
 void notice_set_body(struct sip_message *message, const struct group_state *group, const char *to,
                      const struct notice *notice, const char *sdp);
 /* Re-INVITEs a participant who is connected and does not yet know the group's state. */
 void notice_reinvite(struct participant *to, const struct notice *notice);
+/* Sends a MESSAGE that has its body, and frees it. */
+void notice_post(const struct controlling *controlling, struct sip_message *message);
 /* 6.3.3.1.11. */
 void notice_message(const struct group_state *group, const char *to, const struct notice *notice);
 /* The same for each member of the audience but one. except may be NULL. */

@@ -26,7 +26,9 @@ bool emergency_cancellation_is_authorised(const struct request *request)
 
 static bool is_entitled_to(const struct request *request, enum priority priority)
 {
-    if (priority == PRIORITY_NORMAL || priority == request->group->priority)
+    enum priority state = request->group ? request->group->priority : request->call_priority;
+
+    if (priority == PRIORITY_NORMAL || priority == state)
         return true;
     return request_asks(request, priority == PRIORITY_EMERGENCY ? ACTION_EMERGENCY_CALL
                                                                 : ACTION_IMMINENT_PERIL_CALL);
@@ -57,19 +59,24 @@ bool imminent_peril_header_is_justified(const struct request *request)
 }
 
 /* 6.3.3.1.14. */
-void refuse_emergency(const struct request *request, struct sip_message *response)
+bool refuse_emergency_call(const struct request *request, struct sip_message *response)
 {
     struct mcptt_info info = {.emergency = IND_FALSE, .alert = IND_FALSE};
 
     if (request->controlling->rules->alert_survives_refusal) {
-        if (request_granted(request, ACTION_ALERT)) {
-            alert_raise(request);
+        if (request_granted(request, ACTION_ALERT))
             info.alert = IND_TRUE;
-        } else if (request->info->alert == IND_ABSENT) {
+        else if (request->info->alert == IND_ABSENT)
             info.alert = IND_ABSENT;
-        }
     }
     mcptt_set_info(response, &info);
+    return info.alert == IND_TRUE;
+}
+
+void refuse_emergency(const struct request *request, struct sip_message *response)
+{
+    if (refuse_emergency_call(request, response))
+        alert_raise(request);
 }
 
 void refuse_imminent_peril(const struct request *request, struct sip_message *response)

@@ -15,5 +15,7 @@ bool imminent_peril_header_is_justified(const struct request *request);
 void refuse_emergency(const struct request *request, struct sip_message *response);
 void refuse_imminent_peril(const struct request *request, struct sip_message *response);
 void refuse_emergency_cancellation(const struct request *request, struct sip_message *response);
+/* The body of refuse_emergency alone. Returns whether the alert is to be raised all the same. */
+bool refuse_emergency_call(const struct request *request, struct sip_message *response);
 
 #endif

@@ -94,11 +94,16 @@ static void cancel(const struct request *request)
     }
 }
 
+bool reinvite_is_well_formed(struct request *request)
+{
+    return request_passes(request, form_checks);
+}
+
 void reinvite_receive(struct request *request)
 {
     bool chat = request->session->chat;
 
-    if (!request_passes(request, form_checks) ||
+    if (!reinvite_is_well_formed(request) ||
         !request_passes(request, chat ? chat_checks : prearranged_checks)) {
         request->sender->correction = CORRECTION_NONE;
         return;

@@ -40,6 +40,13 @@ void request_init_reinvite(struct request *request, struct participant *sender,
     look_up(request, sender->user, group->id);
 }
 
+void request_init_private(struct request *request, struct controlling *controlling, struct leg *leg)
+{
+    *request = (struct request){.controlling = controlling, .leg = leg};
+    read_message(request, leg_pending_invite(leg));
+    look_up(request, leg_scope(leg)->user, NULL);
+}
+
 void request_free(struct request *request)
 {
     body_free(&request->body);
@@ -49,6 +56,8 @@ void request_reply(struct request *request, int status, const struct sip_message
 {
     if (request->sender)
         leg_respond(request->sender->leg, status, content);
+    else if (request->leg)
+        leg_respond(request->leg, status, content);
     else
         sip_reply(request->transaction, status, content);
     request->message = NULL;
@@ -75,8 +84,18 @@ bool request_asks(const struct request *request, enum priority_action action)
     return false;
 }
 
+static bool is_authorised_for_all_called(const struct request *request, enum priority_action action)
+{
+    VEC_FOREACH (const char, user, request->called)
+        if (!profile_authorises_private(request->profile, user, action))
+            return false;
+    return request->called->count > 0;
+}
+
 bool request_granted(const struct request *request, enum priority_action action)
 {
+    if (request->called)
+        return request_asks(request, action) && is_authorised_for_all_called(request, action);
     return request_asks(request, action) && request->group &&
            documents_authorise(request->profile, request->group->document, action);
 }

@@ -21,12 +21,19 @@ struct request {
     const struct user_profile *profile;
     struct group_state *group;
     struct session *session; /* the group's, when the request came */
+    /* Only in a private call, which has no group. */
+    const struct vec *called;    /* the MCPTT IDs of the other parties */
+    struct leg *leg;             /* of a re-INVITE */
+    enum priority call_priority; /* when the request came */
 };
 
 void request_init(struct request *request, struct controlling *controlling,
                   struct sip_transaction *transaction);
 void request_init_reinvite(struct request *request, struct participant *sender,
                            const struct sip_message *message);
+/* For a re-INVITE in a private call. The caller then sets called and call_priority. */
+void request_init_private(struct request *request, struct controlling *controlling,
+                          struct leg *leg);
 void request_free(struct request *request);
 /* content may be NULL. */
 void request_reply(struct request *request, int status, const struct sip_message *content);

@@ -18,6 +18,24 @@ char *random_token(void)
     return str_format("%08" PRIx32 "%08" PRIx32, arc4random(), arc4random());
 }
 
+char *session_identity_new(const struct controlling *controlling, uint64_t number)
+{
+    char *token = random_token();
+    char *user = str_format(SESSION_PREFIX "%" PRIu64 "-%s", number, token);
+    char *uri = sip_local_uri(controlling->stack, user);
+    char *identity = str_format("%s;gr", uri); /* 4.5: a GRUU */
+
+    free(uri);
+    free(user);
+    free(token);
+    return identity;
+}
+
+size_t session_count(const struct controlling *controlling)
+{
+    return controlling->sessions.count + controlling->private_calls.count;
+}
+
 static void tng3_expired(void *owner)
 {
     session_release(owner); /* 6.3.8.1 */
@@ -32,24 +50,18 @@ struct session *session_new(struct group_state *group, const struct sdp *offer)
     if (!media)
         return NULL;
     struct session *session = mem_alloc(sizeof *session);
-    char *token = random_token();
 
     session->group = group;
     session->chat = !group->document->prearranged;
     session->media = media;
     session->scope = group->scope;
     session->scope.session = ++controlling->last_session;
-    session->key = str_format(SESSION_PREFIX "%" PRIu64 "-%s", session->scope.session, token);
-
-    char *uri = sip_local_uri(controlling->stack, session->key);
-
-    session->identity = str_format("%s;gr", uri); /* 4.5: a GRUU */
+    session->identity = session_identity_new(controlling, session->scope.session);
+    session->key = sip_uri_user(session->identity);
     TAILQ_INIT(&session->participants);
     timer_init(&session->tng3, "TNG3", &session->scope, tng3_expired, session);
     map_put(&controlling->sessions, session->key, session);
     group->session = session;
-    free(uri);
-    free(token);
     return session;
 }
 
@@ -62,15 +74,18 @@ struct session *session_find(const struct controlling *controlling, const char *
     return session;
 }
 
+void session_move(enum session_state *state, enum session_state to, const struct event_scope *scope)
+{
+    if (*state == to)
+        return;
+    event_emit(&(struct event){
+        .scope = *scope, .kind = "session", .from = state_names[*state], .to = state_names[to]});
+    *state = to;
+}
+
 void session_enter(struct session *session, enum session_state state)
 {
-    if (session->state == state)
-        return;
-    event_emit(&(struct event){.scope = session->scope,
-                               .kind = "session",
-                               .from = state_names[session->state],
-                               .to = state_names[state]});
-    session->state = state;
+    session_move(&session->state, state, &session->scope);
 }
 
 const char *session_state_name(enum session_state state)

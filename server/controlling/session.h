@@ -31,4 +31,10 @@ struct event_scope participant_scope(const struct participant *participant);
 /* Text that nobody can guess, for identities and entity tags. Free it. */
 char *random_token(void);
 
+/* These serve private calls as well. Free the identity. */
+char *session_identity_new(const struct controlling *controlling, uint64_t number);
+void session_move(enum session_state *state, enum session_state to,
+                  const struct event_scope *scope);
+size_t session_count(const struct controlling *controlling);
+
 #endif

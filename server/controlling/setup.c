@@ -3,42 +3,10 @@
 #include "common/mem.h"
 #include "server/controlling/answer.h"
 #include "server/controlling/priority.h"
+#include "server/controlling/relay.h"
 #include "server/controlling/session.h"
 
 #include <stdlib.h>
-
-enum {
-    MAX_RELAYED_WARNINGS = 8
-};
-
-static void collect_warnings(struct vec *kept, const struct sip_message *response)
-{
-    struct vec texts = {0};
-
-    sip_warnings(response, &texts);
-    VEC_FOREACH (const char, text, &texts)
-        if (kept->count < MAX_RELAYED_WARNINGS && !vec_has_string(kept, text))
-            vec_add(kept, str_copy(text));
-    vec_free(&texts, free);
-}
-
-static void relay_warnings(struct sip_message *response, const struct session *session,
-                           const struct vec *texts)
-{
-    VEC_FOREACH (const char, text, texts)
-        sip_add_warning(response, session->group->controlling->settings->domain, text);
-}
-
-/* Some statuses tell the receiver how to repeat a request that the caller never sent. */
-static int relayed_status(int status)
-{
-    static const int about_our_request[] = {401, 405, 407, 415, 420, 421, 422, 423};
-
-    for (size_t i = 0; i < ARRAY_LEN(about_our_request); i++)
-        if (status == about_our_request[i])
-            return 480;
-    return status < 400 ? 480 : status;
-}
 
 static void answer_caller(struct session *session, struct sip_message *response, bool too_many)
 {
@@ -48,7 +16,7 @@ static void answer_caller(struct session *session, struct sip_message *response,
     session_enter(session, SESSION_ACTIVE);
     if (too_many || session->invitation.reserve.count > 0)
         answer_add_warning(response, caller, WARN_122_TOO_MANY, "10.1.1.4.2");
-    relay_warnings(response, session, &session->setup.warnings);
+    relay_add_warnings(response, session->group->controlling, &session->setup.warnings);
     priority_note_override(caller); /* an emergency may have begun during the wait */
     answer_accept(caller, response, media_leg_answer(caller->media), "10.1.1.4.2");
     priority_catch_up(caller);
@@ -61,7 +29,8 @@ static void refuse_caller(struct session *session, int status, enum warning warn
 
     timer_stop(&session->setup.tng1);
     if (warning == WARN_NONE)
-        relay_warnings(&response, session, &session->setup.failure_warnings);
+        relay_add_warnings(&response, session->group->controlling,
+                           &session->setup.failure_warnings);
     answer_add_warning(&response, caller, warning, "6.3.3.3");
     leg_respond(caller->leg, status, &response);
     caller->leg = NULL;
@@ -91,10 +60,7 @@ static void abandon(struct session *session)
 
 static void fail(struct session *session)
 {
-    int status = session->setup.best_failure;
-
-    /* RFC 3261 16.7: a 503 would say that we are the ones out of service. */
-    refuse_caller(session, status == 503 ? 500 : relayed_status(status), WARN_NONE);
+    refuse_caller(session, relay_failure(session->setup.best_failure), WARN_NONE);
 }
 
 /* Until the caller is answered, those connected are the members who have answered or joined. */
@@ -202,7 +168,7 @@ void setup_note_invitation(const struct participant *member)
 void setup_note_warnings(struct session *session, const struct sip_message *response)
 {
     if (session->state == SESSION_INVITING)
-        collect_warnings(&session->setup.warnings, response);
+        relay_collect_warnings(&session->setup.warnings, response);
 }
 
 void setup_note_acknowledgement(const struct participant *member)
@@ -228,7 +194,7 @@ void setup_note_failure(struct session *session, int status, const struct sip_me
     setup->best_failure = status;
     vec_free(&setup->failure_warnings, free);
     if (response)
-        collect_warnings(&setup->failure_warnings, response);
+        relay_collect_warnings(&setup->failure_warnings, response);
 }
 
 void setup_unconfirmed(struct session *session)
@@ -255,7 +221,7 @@ bool setup_member_refused(const struct participant *member, int status)
         session->setup.required_refused = true;
         return false;
     }
-    refuse_caller(session, relayed_status(status), WARN_112_MEMBER_REFUSED);
+    refuse_caller(session, relay_status(status), WARN_112_MEMBER_REFUSED);
     return true;
 }
 

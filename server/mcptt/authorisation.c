@@ -23,6 +23,25 @@ bool profile_authorises(const struct user_profile *profile, const char *group_id
     return false;
 }
 
+bool profile_authorises_private(const struct user_profile *profile, const char *user_id,
+                                enum priority_action action)
+{
+    switch (action) {
+    case ACTION_ALERT:
+        return profile_allows(profile, USER_MAY_ALERT) &&
+               profile_target_admits(&profile->alert_recipient, user_id);
+    case ACTION_EMERGENCY_CALL:
+        return profile_allows(profile, USER_MAY_CALL_EMERGENCY_PRIVATE) &&
+               profile_target_admits(&profile->emergency_recipient, user_id);
+    case ACTION_CANCEL_ALERT:
+        return profile_allows(profile, USER_MAY_CANCEL_ALERT);
+    case ACTION_CANCEL_EMERGENCY:
+        return profile_allows(profile, USER_MAY_CANCEL_EMERGENCY_PRIVATE);
+    default:
+        return false;
+    }
+}
+
 bool documents_authorise(const struct user_profile *profile, const struct group *group,
                          enum priority_action action)
 {

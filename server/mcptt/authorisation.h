@@ -1,4 +1,4 @@
-/* Who may ask for what in a group: TS 24.379 6.3.3.1.13 and 6.3.3.1.17. */
+/* Who may ask for what in a call: TS 24.379 6.3.3.1.13 and 6.3.3.1.17. */
 #ifndef SERVER_MCPTT_AUTHORISATION_H
 #define SERVER_MCPTT_AUTHORISATION_H
 
@@ -19,6 +19,9 @@ enum priority_action {
 /* The profile's conditions: all that a participating function can check (6.3.2.1.8). */
 bool profile_authorises(const struct user_profile *profile, const char *group_id,
                         enum priority_action action);
+/* The same towards a user. A private call has no imminent peril. */
+bool profile_authorises_private(const struct user_profile *profile, const char *user_id,
+                                enum priority_action action);
 /* The conditions of both documents. A NULL for either authorises nothing. */
 bool documents_authorise(const struct user_profile *profile, const struct group *group,
                          enum priority_action action);

@@ -12,6 +12,7 @@ struct media_session {
     struct sdp *model;
     uint32_t priority_levels;
     uint64_t next_origin;
+    bool floor_declined;
 };
 
 struct media_leg {
@@ -46,6 +47,16 @@ struct media_session *media_session_new(const char *address, const struct sdp *m
     return session;
 }
 
+void media_session_allow_no_floor(struct media_session *session)
+{
+    session->floor_declined = session->model->floor.options.no_floor_control;
+}
+
+bool media_session_has_floor(const struct media_session *session)
+{
+    return session->model->floor.present && !session->floor_declined;
+}
+
 void media_session_free(struct media_session *session)
 {
     media_ports_close(&session->ports);
@@ -73,7 +84,9 @@ struct media_leg *media_leg_new(struct media_session *session, const struct grou
         .address = session->address,
         .speech_port = session->ports.speech.number,
         .floor_port = session->ports.floor.number,
-        .floor = {.queueing = true, .priority = floor_priority(session, member)},
+        .floor = {.queueing = true,
+                  .priority = floor_priority(session, member),
+                  .no_floor_control = session->floor_declined},
         .session_id = session->next_origin++,
         .version = 1,
     };

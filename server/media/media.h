@@ -15,6 +15,10 @@ bool media_is_acceptable(const struct sdp *sdp);
 /* All legs share one pair of ports. Offers follow model. NULL if there are no ports to be had. */
 struct media_session *media_session_new(const char *address, const struct sdp *model,
                                         const struct service_config *config);
+/* For a private call, before its legs: they accept and offer mc_no_floor_ctrl if the model has it.
+ */
+void media_session_allow_no_floor(struct media_session *session);
+bool media_session_has_floor(const struct media_session *session);
 /* After its legs. */
 void media_session_free(struct media_session *session);
 

@@ -1,0 +1,16 @@
+/* What a caller gets to see of the responses of those who are invited. */
+#ifndef SERVER_CONTROLLING_RELAY_H
+#define SERVER_CONTROLLING_RELAY_H
+
+#include "server/controlling/model.h"
+
+/* Adds the response's warning texts to those kept, without repeats and up to a limit. */
+void relay_collect_warnings(struct vec *kept, const struct sip_message *response);
+void relay_add_warnings(struct sip_message *response, const struct controlling *controlling,
+                        const struct vec *texts);
+/* The caller's status for an invitee's refusal. */
+int relay_status(int status);
+/* The same where no warning of ours says that the refusal was an invitee's. */
+int relay_failure(int status);
+
+#endif
