@@ -54,6 +54,7 @@ struct sdp_floor {
 struct sdp {
     struct sdp_speech speech;
     struct sdp_floor floor;
+    const char *key_management; /* the value of the first a=key-mgmt (RFC 4567), or NULL */
 };
 
 /* Our end of one leg. */
@@ -63,6 +64,7 @@ struct sdp_local {
     uint16_t floor_port;            /* 0 for no floor control */
     struct sdp_floor_options floor; /* what we offer, or what we agree to */
     uint64_t session_id, version;   /* the o= line */
+    const char *key_management;     /* or NULL */
 };
 
 /*

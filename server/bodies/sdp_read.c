@@ -236,7 +236,10 @@ static const char *read_lines(struct description *description)
             return "the SDP has a malformed line";
         char *value = line + 2;
 
-        if (line[0] == 'a') {
+        if (str_starts(line, "a=key-mgmt:")) {
+            if (!description->sdp.key_management)
+                description->sdp.key_management = strchr(line, ':') + 1;
+        } else if (line[0] == 'a') {
             error = read_attribute(section, value);
         } else if (line[0] == 'c') {
             error = read_connection(section, value);

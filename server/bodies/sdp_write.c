@@ -12,6 +12,8 @@ static void write_session(struct text *out, const struct sdp_local *local, const
     text_addf(
         out, "v=0\r\no=- %" PRIu64 " %" PRIu64 " IN %s %.*s\r\ns=-\r\nc=IN %s %.*s\r\nt=%s\r\n",
         local->session_id, local->version, family, size, address, family, size, address, timing);
+    if (local->key_management)
+        text_addf(out, "a=key-mgmt:%s\r\n", local->key_management);
 }
 
 /* Speech is relayed as it is, so every leg gets the same format parameters. */

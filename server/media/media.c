@@ -2,6 +2,7 @@
 
 #include "common/mem.h"
 #include "server/core/clock.h"
+#include "server/media/description.h"
 #include "server/media/ports.h"
 
 #include <stdlib.h>
@@ -19,11 +20,8 @@ struct media_leg {
     struct media_session *session;
     struct sdp_local local;
     struct sdp *remote;
-    char *description; /* the last that we wrote */
+    struct description_history sent;
 };
-
-typedef void description_writer(struct text *out, const struct sdp *peer,
-                                const struct sdp_local *local);
 
 bool media_is_acceptable(const struct sdp *sdp)
 {
@@ -87,16 +85,15 @@ struct media_leg *media_leg_new(struct media_session *session, const struct grou
         .floor = {.queueing = true,
                   .priority = floor_priority(session, member),
                   .no_floor_control = session->floor_declined},
-        .session_id = session->next_origin++,
-        .version = 1,
     };
+    leg->sent = (struct description_history){.session_id = session->next_origin++, .version = 1};
     return leg;
 }
 
 void media_leg_free(struct media_leg *leg)
 {
     sdp_unref(leg->remote);
-    free(leg->description);
+    free(leg->sent.text);
     free(leg);
 }
 
@@ -116,32 +113,14 @@ bool media_leg_has_remote(const struct media_leg *leg)
     return leg->remote != NULL;
 }
 
-/* RFC 3264 8: the version moves when, and only when, the description does. */
-static const char *describe(struct media_leg *leg, description_writer *write,
-                            const struct sdp *peer)
-{
-    struct text text = {0};
-
-    write(&text, peer, &leg->local);
-    if (leg->description && !str_is(leg->description, text.data)) {
-        leg->local.version++;
-        text_free(&text);
-        write(&text, peer, &leg->local);
-    }
-    free(leg->description);
-    leg->description = mem_copy(text.data, text.length);
-    text_free(&text);
-    return leg->description;
-}
-
 const char *media_leg_offer(struct media_leg *leg)
 {
     if (leg->remote)
-        return describe(leg, sdp_write_reoffer, leg->remote);
-    return describe(leg, sdp_write_offer, leg->session->model);
+        return description_next(&leg->sent, sdp_write_reoffer, leg->remote, leg->local);
+    return description_next(&leg->sent, sdp_write_offer, leg->session->model, leg->local);
 }
 
 const char *media_leg_answer(struct media_leg *leg)
 {
-    return describe(leg, sdp_write_answer, leg->remote);
+    return description_next(&leg->sent, sdp_write_answer, leg->remote, leg->local);
 }

@@ -1,22 +1,30 @@
 #include "server/tests/fake_ports.h"
 
+#include "common/mem.h"
 #include "server/media/ports.h"
 
 int fake_ports_open;
 bool fake_ports_exhausted;
+static bool taken[4096];
 
 bool media_ports_open(struct media_ports *ports, const char *address)
 {
     (void)address;
-    if (fake_ports_exhausted)
+    size_t pair = 0;
+
+    while (pair < ARRAY_LEN(taken) && taken[pair])
+        pair++;
+    if (fake_ports_exhausted || pair == ARRAY_LEN(taken))
         return false;
-    *ports = (struct media_ports){{-1, FAKE_SPEECH_PORT}, {-1, FAKE_FLOOR_PORT}};
+    taken[pair] = true;
+    *ports = (struct media_ports){{-1, (uint16_t)(FAKE_SPEECH_PORT + 2 * pair)},
+                                  {-1, (uint16_t)(FAKE_FLOOR_PORT + 2 * pair)}};
     fake_ports_open++;
     return true;
 }
 
 void media_ports_close(struct media_ports *ports)
 {
-    (void)ports;
+    taken[(ports->speech.number - FAKE_SPEECH_PORT) / 2] = false;
     fake_ports_open--;
 }

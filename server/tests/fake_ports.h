@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+/* Of the first pair. Each pair that is open at the same time is two higher. */
 enum {
     FAKE_SPEECH_PORT = 40000,
     FAKE_FLOOR_PORT = 39999
