@@ -6,8 +6,13 @@ static const struct {
     const char *code;
     const char *phrase;
 } warnings[] = {
+    [WARN_102_TOO_MANY_AFFILIATIONS] = {"102", "too many simultaneous affiliations"},
+    [WARN_103_TOO_MANY_CALLS] = {"103", "maximum simultaneous MCPTT group calls reached"},
+    [WARN_104_NO_FOCUS] = {"104", "isfocus not assigned"},
     [WARN_105_BROADCAST_CALL] = {"105", "subscription not allowed in a broadcast group call"},
     [WARN_106_MAY_NOT_JOIN_CHAT] = {"106", "user not authorised to join chat group"},
+    [WARN_107_NO_PRIVATE_CALLS] = {"107", "user not authorised to make private calls"},
+    [WARN_108_NO_CHAT_CALLS] = {"108", "user not authorised to make chat group calls"},
     [WARN_109_NO_PREARRANGED_CALLS] = {"109",
                                        "user not authorised to make prearranged group calls"},
     [WARN_111_PROCEEDED] = {"111", "group call proceeded without all required group members"},
@@ -27,11 +32,30 @@ static const struct {
     [WARN_121_MAY_NOT_JOIN] = {"121", "user is not allowed to join the group call"},
     [WARN_122_TOO_MANY] = {"122", "too many participants"},
     [WARN_123_SESSION_EXISTS] = {"123", "MCPTT session already exists"},
+    [WARN_125_NO_AUTOMATIC] =
+        {"125", "user not authorised to make private call with automatic commencement"},
+    [WARN_126_NO_MANUAL] = {"126",
+                            "user not authorised to make private call with manual commencement"},
+    [WARN_127_MAY_NOT_BE_CALLED] = {"127", "user not authorised to be called in private call"},
     [WARN_137_NO_SUCH_CALL] = {"137", "the indicated group call does not exist"},
     [WARN_138_MAY_NOT_SUBSCRIBE] = {"138", "subscription of conference events not allowed"},
     [WARN_140_ENCRYPTED] = {"140", "unable to decrypt XML content"},
+    [WARN_141_UNKNOWN_USER] = {"141", "user unknown to the participating function"},
+    [WARN_142_NO_CONTROLLING] = {"142", "unable to determine the controlling function"},
+    [WARN_143_NO_FORCED_ANSWER] = {"143", "not authorised to force auto answer"},
+    [WARN_144_NOT_THIS_USER] = {"144", "user not authorised to call this particular user"},
+    [WARN_145_NO_CALLED_PARTY] = {"145", "unable to determine called party"},
+    [WARN_146_NO_SETTINGS] = {"146",
+                              "T-PF unable to determine the service settings for the called user"},
     [WARN_149_INFO_PENDING] = {"149", "SIP INFO request pending"},
     [WARN_150_INVALID_COMBINATION] = {"150", "invalid combinations of data received in MIME body"},
+    [WARN_153_NONE_OF_THESE_USERS] =
+        {"153",
+         "user not authorised to call any of the users requested in the first-to-answer call"},
+    [WARN_156_NO_FIRST_TO_ANSWER] = {"156",
+                                     "user not authorised to originate a first-to-answer call"},
+    [WARN_159_NOT_BY_THIS_USER] = {"159",
+                                   "user not authorised to be called by this originating user"},
 };
 
 void warning_add(struct sip_message *response, enum warning warning, const char *agent,

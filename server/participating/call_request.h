@@ -2,19 +2,12 @@
 #ifndef SERVER_PARTICIPATING_CALL_REQUEST_H
 #define SERVER_PARTICIPATING_CALL_REQUEST_H
 
-#include "server/bodies/body.h"
-#include "server/documents/profile.h"
-#include "server/mcptt/warning.h"
-#include "server/sip/stack.h"
-
-struct binding;
-struct participating;
+#include "server/participating/request.h"
 
 struct call_request {
     struct participating *participating;
     struct sip_transaction *transaction;
     const struct sip_message *message; /* gone with the final response */
-    struct body body;
     bool malformed;
 
     /* The user whom we serve: the caller, or on the terminating side the one who is called. */
@@ -34,12 +27,8 @@ struct call_request {
     const char *rejoin; /* the controlling function's session identity, or NULL */
 };
 
-/* For a client's request. Call call_request_free even after it has been answered. */
-void call_request_init(struct call_request *request, struct participating *participating,
-                       struct sip_transaction *transaction);
-void call_request_init_terminating(struct call_request *request,
-                                   struct participating *participating,
-                                   struct sip_transaction *transaction);
+/* Borrows from the received request. Call call_request_free even after it has been answered. */
+void call_request_init(struct call_request *request, const struct pf_request *received);
 void call_request_free(struct call_request *request);
 
 struct event_scope call_request_scope(const struct call_request *request);

@@ -8,6 +8,7 @@
 #include "server/core/timer.h"
 #include "server/documents/store.h"
 #include "server/mcptt/release.h"
+#include "server/participating/call_table.h"
 #include "server/sip/stack.h"
 
 /* These two are also the user parts of the PSIs. */
@@ -32,6 +33,7 @@ struct participating {
     struct map identities;    /* public user identity: struct binding */
     struct map registrations; /* public user identity: struct registration */
     struct map publications;  /* entity tag: struct binding */
+    struct call_table calls;
     bool shut_down;
 };
 

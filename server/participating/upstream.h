@@ -12,6 +12,7 @@
 #include "server/sip/leg.h"
 
 struct identity;
+struct implicit_affiliation;
 
 struct upstream {
     struct participating *participating;
@@ -22,7 +23,7 @@ struct upstream {
     char *sip_identity;
     struct identity *identity;
     bool active;
-    bool affiliating;
+    struct implicit_affiliation *implicit; /* until the outcome is known */
 
     /* For another try after a 302. */
     struct sip_message invite;
