@@ -254,6 +254,7 @@ static json_t *plan_json(struct build *build)
     const struct profile *profile = build->situation.profile;
     const struct test_case *test = build->test;
     const char *group = json_string_value(origin_value(recipe_key(test->recipe, "group")));
+    const char *function = function_played_in(build->situation.attach);
     json_t *parties = json_array(), *groups = json_object(), *reflexes = json_object();
 
     VEC_FOREACH (const char, user, &test->users) {
@@ -263,6 +264,12 @@ static json_t *plan_json(struct build *build)
                                         build_identity(build, profile_user_sip, user), "client",
                                         build_identity(build, profile_user_client, user)));
         json_object_set_new(reflexes, user, build_reflexes(build, user));
+    }
+    if (function) {
+        json_array_append_new(parties, json_pack("{s:s s:o s:o s:b}", "name", function, "id",
+                                                 function_psi(build, function), "sip",
+                                                 function_psi(build, function), "function", true));
+        json_object_set_new(reflexes, function, build_reflexes(build, function));
     }
     VEC_FOREACH (const char, name, &test->groups)
         json_object_set_new(groups, name, build_identity(build, profile_group_id, name));

@@ -104,6 +104,17 @@ typedef char *identity_fn(const struct profile *profile, const char *name, unsig
 /* A new string: the user's or group's identity in the build's lane. */
 json_t *build_identity(const struct build *build, identity_fn *identity, const char *name);
 
+/* build_functions.c */
+
+/* The attachment in which the harness plays a function of that name, or NULL. */
+const char *function_attachment(const char *name);
+/* The name of the function that is a party in the attachment, or NULL. */
+const char *function_played_in(const char *attach);
+/* Complains unless the function is a party wherever the current place can be reached. */
+void function_check(struct build *build, struct origin origin, const char *name);
+/* A new string. */
+json_t *function_psi(const struct build *build, const char *role);
+
 /* build_steps.c */
 
 void build_steps(struct build *build, struct origin list);

@@ -16,12 +16,6 @@ json_t *build_identity(const struct build *build, identity_fn *identity, const c
     return value;
 }
 
-static char *psi(const struct profile *profile, const char *role, unsigned lane)
-{
-    (void)lane;
-    return profile_psi(profile, role);
-}
-
 static const char *after(const char *name, const char *prefix)
 {
     const size_t size = strlen(prefix);
@@ -85,7 +79,9 @@ static json_t *user_value(const struct build *build, const char *name)
     const char *user = str_is(written, "self") ? build->self : written;
     json_t *value = NULL;
 
-    if (user && (user == build->self || cast_has_user(build->library->cast, user))) {
+    if (user == build->self && function_attachment(user)) {
+        value = function_psi(build, user);
+    } else if (user && (user == build->self || cast_has_user(build->library->cast, user))) {
         if (!name[size])
             value = build_identity(build, profile_user_id, user);
         else if (str_is(name + size, ".sip"))
@@ -102,15 +98,17 @@ static json_t *profile_value(struct build *build, const char *name)
     const struct vocabulary *vocabulary = build->library->vocabulary;
     const struct profile *profile = build->situation.profile;
     const char *role = after(name, "psi."), *timer = after(name, "seconds.");
-    const char *priority = after(name, "rp.");
+    const char *priority = after(name, "rp."), *alias = after(name, "alias.");
 
     if (role && vec_has_string(&vocabulary->roles, role))
-        return build_identity(build, psi, role);
+        return function_psi(build, role);
     if (timer && vec_has_string(&vocabulary->timers, timer))
         return json_integer((build_timer_ms(build, timer) + 999) / 1000);
     if (str_is(priority, "emergency") || str_is(priority, "imminent-peril") ||
         str_is(priority, "normal"))
         return json_string(profile ? profile_resource_priority(profile, priority) : priority);
+    if (str_is(alias, "duty-officer") || str_is(alias, "medic"))
+        return build_identity(build, profile_user_id, alias);
     if (str_is(name, "domain"))
         return json_string(profile ? profile->domain : name);
     return NULL;

@@ -143,7 +143,8 @@ static void note_raised(struct build *build, const json_t *with)
 {
     const json_t *info = json_object_get(with, "info");
 
-    if (build->phase != PHASE_GIVEN && build->phase != PHASE_TEST)
+    if ((build->phase != PHASE_GIVEN && build->phase != PHASE_TEST) ||
+        function_attachment(build->self))
         return;
     for (size_t i = 0; i < ARRAY_LEN(INDICATORS); i++) {
         const json_t *value = json_object_get(info, INDICATORS[i].element);

@@ -48,7 +48,9 @@ static void check_parties(struct build *build, struct origin origin, const json_
     ITEMS_FOREACH (party, parties) {
         const char *name = json_string_value(party);
 
-        if (!vec_has_string(&build->test->users, name))
+        if (function_attachment(name))
+            function_check(build, origin, name);
+        else if (!vec_has_string(&build->test->users, name))
             fault(build->faults, origin, "\"%s\" is not a party; name the user in \"users\"", name);
         for (size_t i = 0; i < party_at; i++)
             if (json_equal(party, list_item(parties, i)))

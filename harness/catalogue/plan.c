@@ -2,7 +2,8 @@
  * The saved form of a plan. Every key may be left out, but a step's kind:
  *
  *   plan   format, id, title, attach, release, has_socket, group, groups, phrases, reflexes, steps,
- *          timing {response_ms, quiet_ms, early_ms, late_ms}, parties [{name, id, sip, client}]
+ *          timing {response_ms, quiet_ms, early_ms, late_ms},
+ *          parties [{name, id, sip, client, function}]
  *   step   kind, phase, place, label, of, since, if, unless, optional, move, scenario, hold, what,
  *          citation, least, most, repeated, timer, after_ms, before_ms, during_ms, parts
  *   part   {party, with, where, checks [{citation, field, value}]}, or just the party's name
@@ -183,10 +184,12 @@ static struct timing read_timing(struct reader *reader, json_t *json)
 static struct party *read_party(struct reader *reader, json_t *json)
 {
     struct party *party = mem_alloc(sizeof(*party));
+    int function = false;
 
     *party = (struct party){.name = "", .id = "", .sip = "", .client = ""};
-    unpack(reader, "party", json, "{s:s s?s s?s s?s}", "name", &party->name, "id", &party->id,
-           "sip", &party->sip, "client", &party->client);
+    unpack(reader, "party", json, "{s:s s?s s?s s?s s?b}", "name", &party->name, "id", &party->id,
+           "sip", &party->sip, "client", &party->client, "function", &function);
+    party->function = function;
     return party;
 }
 

@@ -77,11 +77,15 @@ struct step {
     int64_t after_ms, before_ms, during_ms; /* 0 if not given; during is already scaled */
 };
 
+/* The name of a function's dialogs about affiliations and aliases, which the relay conducts. */
+#define PRESENCE_DIALOG "presence"
+
 struct party {
     const char *name;
     const char *id;
     const char *sip;
     const char *client;
+    bool function; /* a function of the network, not a user: id and sip are its PSI */
 };
 
 struct timing {

@@ -133,6 +133,16 @@ static bool is_in_set_up_dialog(const struct match *match, const struct message 
     return false;
 }
 
+/* A participating function may publish and subscribe in any order, and at any time. */
+static bool is_presence_upkeep(const struct match *match, const struct entry *entry)
+{
+    const struct party *party = plan_party(match->plan, entry->party);
+
+    return party && party->function && str_is(entry->dialog, PRESENCE_DIALOG) &&
+           (str_is(entry->message->method, "PUBLISH") ||
+            str_is(entry->message->method, "SUBSCRIBE"));
+}
+
 bool timeline_tolerates(const struct match *match, int index)
 {
     const struct entry *entry = entry_at(match, index);
@@ -144,6 +154,7 @@ bool timeline_tolerates(const struct match *match, int index)
         return message->status < 200;
     return str_is(message->method, "ACK") || str_is(message->method, "PRACK") ||
            str_is(message->method, "OPTIONS") || is_session_refresh(message) ||
+           is_presence_upkeep(match, entry) ||
            (str_is(message->method, "NOTIFY") && is_in_set_up_dialog(match, message));
 }
 

@@ -22,7 +22,16 @@ static bool is_contact(const struct party *party, const char *uri, const char *g
 static const struct party *party_at(const struct plan *plan, const char *uri, const char *gate)
 {
     VEC_FOREACH (const struct party, party, &plan->parties)
-        if (uri_equal(uri, party->id) || uri_equal(uri, party->sip) || is_contact(party, uri, gate))
+        if (!party->function && (uri_equal(uri, party->id) || uri_equal(uri, party->sip) ||
+                                 is_contact(party, uri, gate)))
+            return party;
+    return NULL;
+}
+
+static const struct party *function_of(const struct plan *plan)
+{
+    VEC_FOREACH (const struct party, party, &plan->parties)
+        if (party->function)
             return party;
     return NULL;
 }
@@ -32,8 +41,12 @@ const struct party *addressee_of(const struct plan *plan, const struct message *
                                  const char *gate)
 {
     static const char *const fields[] = {"uri", "info.mcptt-request-uri", "header.To"};
+    const struct party *function = function_of(plan);
     const struct party *party = NULL;
 
+    /* All plays share its PSIs. It takes any URI, so that a check can name a wrong one. */
+    if (function && !party_at(plan, request->uri, gate))
+        return addressee_mentioned(plan, request) ? function : NULL;
     for (size_t i = 0; !party && i < sizeof(fields) / sizeof(*fields); i++) {
         char *uri = field_first(request, fields[i]);
 
@@ -55,7 +68,7 @@ bool addressee_mentioned(const struct plan *plan, const struct message *message)
     const json_t *id;
 
     VEC_FOREACH (const struct party, party, &plan->parties)
-        if (mentions(message, party->id) || mentions(message, party->sip))
+        if (!party->function && (mentions(message, party->id) || mentions(message, party->sip)))
             return true;
     json_object_foreach ((json_t *)plan->groups, name, id)
         if (mentions(message, json_string_value(id)))

@@ -77,12 +77,22 @@ static const char *header_or_empty(const struct message *message, const char *na
     return value ? value : "";
 }
 
+static const char *name_for(const struct party *party, const struct message *request)
+{
+    char *event = field_first(request, "header.Event");
+    const bool presence = party->function && str_is_nocase(event, "presence");
+
+    free(event);
+    if (str_is(request->method, "INVITE"))
+        return "call";
+    if (str_is(request->method, "SUBSCRIBE"))
+        return presence ? PRESENCE_DIALOG : "subscription";
+    return presence && str_is(request->method, "PUBLISH") ? PRESENCE_DIALOG : "message";
+}
+
 struct dialog *dialog_from(const struct party *party, const struct message *request)
 {
-    const char *name = str_is(request->method, "INVITE")      ? "call"
-                       : str_is(request->method, "SUBSCRIBE") ? "subscription"
-                                                              : "message";
-    struct dialog *dialog = dialog_new(party, name);
+    struct dialog *dialog = dialog_new(party, name_for(party, request));
 
     dialog->call_id = str_copy(request->call_id);
     dialog->local = str_format("%s;tag=%s", header_or_empty(request, "To"), dialog->local_tag);

@@ -26,6 +26,7 @@ struct dialog {
     char *target;
     char *route; /* whole lines */
     uint32_t cseq;
+    size_t reported; /* as a notifier: how many causes for a NOTIFY it has dealt with */
     struct media media;
     struct vec exchanges; /* the first one opened the dialog */
 };

@@ -256,6 +256,7 @@ static void enter(struct play *play, enum act act)
     play->act = act;
     play->base_us = now_us();
     play->mark = 0;
+    play->reflexes.leaving = act > ACT_CLEANING_UP;
     play->reflexes.mood = act < ACT_HANGING_UP     ? MOOD_WAITS
                           : act == ACT_CLEANING_UP ? MOOD_ANSWERS
                                                    : MOOD_REFUSES;

@@ -3,33 +3,55 @@
 #include <stdlib.h>
 
 #include "common/mem.h"
+#include "harness/stage/notifier.h"
 
 struct deferral {
     const char *party;
     const json_t *kinds;
 };
 
-static void play(const struct reflexes *reflexes, const char *name, struct dialog *dialog,
-                 struct exchange *exchange)
+/* A function plays relay.focus-NAME where there is one. */
+static const json_t *find_move(const struct plan *plan, const struct party *party, const char *name)
+{
+    const json_t *moves = json_object_get(plan->reflexes, party->name);
+    char *own = str_format("focus-%s", name);
+    const json_t *move = party->function ? json_object_get(moves, own) : NULL;
+
+    free(own);
+    return move ? move : json_object_get(moves, name);
+}
+
+/* Takes content, which may be NULL, and adds it to the move's. */
+static void play_with(const struct reflexes *reflexes, const char *name, struct dialog *dialog,
+                      struct exchange *exchange, json_t *content)
 {
     struct relay *relay = reflexes->relay;
-    const json_t *move =
-        json_object_get(json_object_get(relay->plan->reflexes, dialog->party->name), name);
+    const json_t *move = find_move(relay->plan, dialog->party, name);
+    json_t *with = json_deep_copy(json_object_get(move, "with"));
     const struct cue cue = {
-        .scenario = map_get(relay->scenarios, json_string_value(json_object_get(move, "scenario"))),
-        .with = json_object_get(move, "with"),
+        .scenario =
+            move ? map_get(relay->scenarios, json_string_value(json_object_get(move, "scenario")))
+                 : NULL,
+        .with = with,
         .dialog = dialog,
         .exchange = exchange,
     };
 
-    if (relay->broken)
-        return;
-    if (cue.scenario) {
+    json_object_update_recursive(with, content);
+    if (cue.scenario && !relay->broken) {
         relay_play(relay, &cue, NO_STEP);
-        return;
+    } else if (!relay->broken) {
+        relay_trouble(relay, TROUBLE_HARNESS, NO_STEP, "the catalogue has no move relay.%s", name);
+        relay->broken = true;
     }
-    relay_trouble(relay, TROUBLE_HARNESS, NO_STEP, "the catalogue has no move relay.%s", name);
-    relay->broken = true;
+    json_decref(content);
+    json_decref(with);
+}
+
+static void play(const struct reflexes *reflexes, const char *name, struct dialog *dialog,
+                 struct exchange *exchange)
+{
+    play_with(reflexes, name, dialog, exchange, NULL);
 }
 
 void reflex_defer(struct reflexes *reflexes, const char *party, const json_t *kinds)
@@ -112,6 +134,8 @@ static const char *answer_to(const struct reflexes *reflexes, const struct excha
     if (exchange_is(exchange, "CANCEL") &&
         !dialog_exchange(exchange->dialog, false, "INVITE", exchange->request->cseq))
         return "unknown";
+    if (notifier_takes(exchange))
+        return exchange_is(exchange, "PUBLISH") ? "accept" : "subscribed";
     return exchange_is(exchange, "UPDATE") ? "update" : "accept";
 }
 
@@ -125,10 +149,17 @@ void reflex_react(const struct reflexes *reflexes)
                 exchange->ours || exchange->final ? NULL : answer_to(reflexes, exchange);
 
             if (answer)
-                play(reflexes, answer, dialog, exchange);
+                play_with(reflexes, answer, dialog, exchange,
+                          notifier_takes(exchange) ? notifier_acceptance(exchange) : NULL);
             else if (exchange->ours && exchange_is(exchange, "INVITE"))
                 acknowledge(reflexes, exchange);
         }
+    }
+    VEC_FOREACH (struct dialog, dialog, &reflexes->relay->dialogs) {
+        json_t *notice = notifier_notice(&reflexes->relay->dialogs, dialog, reflexes->leaving);
+
+        if (notice)
+            play_with(reflexes, "notify", dialog, NULL, notice);
     }
 }
 

@@ -14,6 +14,7 @@ enum mood {
 struct reflexes {
     struct relay *relay;
     enum mood mood;
+    bool leaving; /* clean-up is over, so a function ends the subscriptions that it serves */
     struct vec deferrals;
 };
 

@@ -114,9 +114,9 @@ static void add_headers(struct text *lines, const struct cue *cue)
     if (sends(cue, "PRACK"))
         text_addf(lines, "RAck: %lu %u INVITE\r\n", cue->exchange->rseq,
                   cue->exchange->request->cseq);
-    /* RFC 6665 4.1.2.2: a refresh names the event of its subscription. */
-    if (sends(cue, "SUBSCRIBE") && dialog_opened_by(cue->dialog, "SUBSCRIBE") &&
-        !json_object_get(headers, "Event")) {
+    /* RFC 6665: a refresh, or a NOTIFY, names the event of its subscription. */
+    if ((sends(cue, "SUBSCRIBE") || sends(cue, "NOTIFY")) &&
+        dialog_opened_by(cue->dialog, "SUBSCRIBE") && !json_object_get(headers, "Event")) {
         const struct exchange *first = cue->dialog->exchanges.items[0];
 
         set(headers, "Event", message_header(first->request, "Event"));
@@ -261,7 +261,9 @@ json_t *script_keys(const struct cue *cue, const struct gate *gate, const struct
     else
         set_request(keys, cue, gate);
 
-    char *user = script_contact_user(cue->dialog->party);
+    /* A function's Contact is a session identity, so each of its dialogs has its own. */
+    char *user = cue->dialog->party->function ? str_format("session-%s", cue->dialog->local_tag)
+                                              : script_contact_user(cue->dialog->party);
 
     set_taken(keys, "contact",
               str_format("<sip:%s@%s%s>%s", user, gate_name(gate),

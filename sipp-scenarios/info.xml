@@ -1,0 +1,18 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<scenario name="Send information in a call">
+  <send><![CDATA[
+    INFO [target] SIP/2.0
+    Via: [via]
+    [route]Max-Forwards: 70
+    From: [from]
+    To: [to]
+    Call-ID: [call_id]
+    CSeq: [sequence] INFO
+    [headers]Content-Length: [len]
+
+    [body]]]></send>
+  <recv response="200"/>
+  <!-- Any other final response ends the scenario here. The judge decides what it means. -->
+  <label id="_unexp.main"/>
+  <nop/>
+</scenario>
