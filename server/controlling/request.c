@@ -96,8 +96,12 @@ bool request_granted(const struct request *request, enum priority_action action)
 {
     if (request->called)
         return request_asks(request, action) && is_authorised_for_all_called(request, action);
-    return request_asks(request, action) && request->group &&
-           documents_authorise(request->profile, request->group->document, action);
+    if (!request_asks(request, action) || !request->group || !request->profile)
+        return false;
+    if (action == ACTION_IMMINENT_PERIL_CALL &&
+        !request->controlling->rules->group_authorises_peril)
+        return profile_authorises(request->profile, request->group->id, action);
+    return documents_authorise(request->profile, request->group->document, action);
 }
 
 bool request_denied(const struct request *request, enum priority_action action)

@@ -9,6 +9,7 @@ static const struct release_rules release_13 = {
 
 static const struct release_rules release_16 = {
     .validates_indicators = true,
+    .group_authorises_peril = true,
     .priority_call_affiliates = true,
     .checks_affiliated_members = true,
     .has_minimum_to_start = true,

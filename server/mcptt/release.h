@@ -9,6 +9,8 @@ struct release_rules {
     bool controlling_sends_109;
     /* 6.3.3.1.17: warning 150. */
     bool validates_indicators;
+    /* 6.3.3.1.13.5: the group document must allow imminent peril too. */
+    bool group_authorises_peril;
     /* 10.1.1.4.2 steps 14c and 15e. */
     bool priority_call_affiliates;
     /* 10.1.1.4.2 step 14 g) i), and 6.3.8.1. */

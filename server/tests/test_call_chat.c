@@ -76,6 +76,22 @@ static void release_16_refuses_in_its_order(void **state)
     assert_outcome(CALL("bob", .chat = true), "403 121");
 }
 
+static void the_group_forbids_imminent_peril_in_release_16(void **state)
+{
+    (void)state;
+    OPEN(.chat = true, .denied = "allow-imminent-peril-call");
+    assert_outcome(CALL("alice", .chat = true, .peril = IND_TRUE, .priority = RP_PERIL), "403");
+    assert_history("priority", "");
+}
+
+static void the_group_has_no_say_in_imminent_peril_in_release_13(void **state)
+{
+    (void)state;
+    OPEN(.chat = true, .release = 13, .denied = "allow-imminent-peril-call");
+    assert_outcome(CALL("alice", .chat = true, .peril = IND_TRUE, .priority = RP_PERIL), "200");
+    assert_history("priority", "imminent-peril");
+}
+
 static void an_emergency_reinvites_participants_and_invites_the_rest(void **state)
 {
     (void)state;
@@ -248,6 +264,8 @@ int main(void)
         STAGE_TEST(a_join_invites_nobody_and_the_last_two_end_it),
         STAGE_TEST(release_13_refuses_in_its_order),
         STAGE_TEST(release_16_refuses_in_its_order),
+        STAGE_TEST(the_group_forbids_imminent_peril_in_release_16),
+        STAGE_TEST(the_group_has_no_say_in_imminent_peril_in_release_13),
         STAGE_TEST(an_emergency_reinvites_participants_and_invites_the_rest),
         STAGE_TEST(refused_invitations_leave_the_caller_in_the_chat),
         STAGE_TEST(a_member_without_room_is_told_by_message),
