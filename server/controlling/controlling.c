@@ -10,6 +10,8 @@
 #include "server/controlling/group_state.h"
 #include "server/controlling/leaving.h"
 #include "server/controlling/prearranged.h"
+#include "server/controlling/private_call.h"
+#include "server/controlling/private_setup.h"
 #include "server/controlling/session.h"
 
 #include <stdlib.h>
@@ -41,6 +43,7 @@ void controlling_shut_down(struct controlling *controlling)
 {
     controlling->shut_down = true;
     map_free(&controlling->groups, forget_group);
+    private_call_release_all(controlling);
 }
 
 void controlling_free(struct controlling *controlling)
@@ -106,6 +109,8 @@ static void receive_invite(struct request *request)
         chat_join(request);
     else if (names_session(uri))
         prearranged_rejoin(request);
+    else if (private_setup_is_asked(request))
+        private_setup_receive(request);
     else if (admission_to_group(request))
         prearranged_call(request);
 }

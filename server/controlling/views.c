@@ -2,6 +2,7 @@
 #include "server/controlling/controlling.h"
 
 #include "server/controlling/priority.h"
+#include "server/controlling/private_call.h"
 #include "server/controlling/session.h"
 
 static json_t *number(uint64_t value)
@@ -35,15 +36,35 @@ json_t *controlling_groups_json(const struct controlling *controlling)
     return groups;
 }
 
+static json_t *participant_json(const char *user, const struct leg *leg)
+{
+    return json_pack("{ss so ss}", "user", user, "leg", number(leg_scope(leg)->leg), "state",
+                     leg_state_name(leg_state(leg)));
+}
+
+static json_t *private_call_json(const struct private_call *call)
+{
+    json_t *parties = json_array();
+    enum session_type type =
+        call->first_to_answer ? SESSION_TYPE_FIRST_TO_ANSWER : SESSION_TYPE_PRIVATE;
+
+    json_array_append_new(parties, participant_json(call->caller->user, call->caller->leg));
+    VEC_FOREACH (const struct party, callee, &call->callees)
+        json_array_append_new(parties, participant_json(callee->user, callee->leg));
+    return json_pack("{so ss ss ss ss ss sb so}", "session", number(call->scope.session), "type",
+                     session_type_name(type), "identity", call->identity, "state",
+                     session_state_name(call->state), "priority", priority_name(call->priority),
+                     "initiator", call->caller->user, "floor-control",
+                     media_session_has_floor(call->media), "participants", parties);
+}
+
 static json_t *session_json(const struct session *session)
 {
     json_t *participants = json_array();
     const struct participant *each;
 
     TAILQ_FOREACH (each, &session->participants, link)
-        json_array_append_new(participants, json_pack("{ss so ss}", "user", each->user, "leg",
-                                                      number(leg_scope(each->leg)->leg), "state",
-                                                      leg_state_name(leg_state(each->leg))));
+        json_array_append_new(participants, participant_json(each->user, each->leg));
     return json_pack("{so ss ss ss ss ss? so}", "session", number(session->scope.session), "group",
                      session->group->id, "identity", session->identity, "state",
                      session_state_name(session->state), "priority",
@@ -58,6 +79,8 @@ json_t *controlling_sessions_json(const struct controlling *controlling)
 
     MAP_FOREACH (entry, &controlling->sessions)
         json_array_append_new(sessions, session_json(entry->value));
+    MAP_FOREACH (entry, &controlling->private_calls)
+        json_array_append_new(sessions, private_call_json(entry->value));
     return sessions;
 }
 
