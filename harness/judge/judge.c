@@ -157,6 +157,9 @@ static int64_t move_time_us(const struct match *match, int step)
     const struct step_run *run = &match->runs[step];
     int last = run->first_sent > run->begin ? run->first_sent : run->begin;
 
+    /* A message that was held back goes with the step that releases it. */
+    if (step_at(match, step)->hold && last > step_limit(match, step))
+        return entry_at(match, run->begin)->time_us;
     for (size_t i = 0; i < step_at(match, step)->parts.count; i++)
         if (run->slots[i].entry > last)
             last = run->slots[i].entry;

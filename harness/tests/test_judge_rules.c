@@ -264,6 +264,26 @@ static void a_slow_harness_does_not_fail_the_server(void **state)
     assert_verdict("error");
 }
 
+static void a_move_held_on_purpose_is_not_slow(void **state)
+{
+    (void)state;
+    story_start(CALL PLAY("bob", ",'hold':'INVITE'") ABSENT(
+        "'BYE'", "alice",
+        ",'since':'call','during_ms':1000") "{'kind':'release','parts':['bob']}," EXPECT("200",
+                                                                                         "bob",
+                                                                                         ""));
+    story_plays("alice", "INVITE");
+    story_steps(1);
+    story_begin();
+    story_at(1010);
+    story_end();
+    story_plays("bob", "INVITE")->step = 1;
+    story_gets("bob", "480 INVITE");
+    story_steps(1);
+    story_close();
+    assert_fails("480");
+}
+
 static void an_unfinished_case_never_passes(void **state)
 {
     (void)state;
@@ -300,6 +320,7 @@ int main(void)
         STORY_TEST(troubles_have_their_verdicts),
         STORY_TEST(an_actor_that_fails_unexplained_is_an_error),
         STORY_TEST(a_slow_harness_does_not_fail_the_server),
+        STORY_TEST(a_move_held_on_purpose_is_not_slow),
         STORY_TEST(an_unfinished_case_never_passes),
     };
 
