@@ -4,7 +4,7 @@ CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc)
 
 SERVER_LIBRARIES := sofia-sip-ua libxml-2.0 jansson libjwt
-HARNESS_LIBRARIES := libxml-2.0 jansson
+HARNESS_LIBRARIES := libxml-2.0 jansson libjwt
 
 RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjansson-dev \
 	libjwt-dev sip-tester

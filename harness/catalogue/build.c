@@ -169,8 +169,10 @@ static json_t *build_reflexes(struct build *build, const char *party)
 static bool set_up_seen(const struct test_case *test, struct map *frames)
 {
     const json_t *affiliated = origin_value(recipe_key(test->recipe, "affiliated"));
-    char *shape = str_format("set-up %zu %zu %d %zu", test->groups.count, test->users.count,
-                             affiliated != NULL, list_size(affiliated));
+    const json_t *logged_on = origin_value(recipe_key(test->recipe, "logged-on"));
+    char *shape = str_format("set-up %zu %zu %d %zu %d %zu", test->groups.count, test->users.count,
+                             affiliated != NULL, list_size(affiliated), logged_on != NULL,
+                             list_size(logged_on));
     const bool seen = map_put(frames, shape, frames);
 
     free(shape);

@@ -5,6 +5,7 @@
 #include "common/mem.h"
 #include "harness/catalogue/build.h"
 #include "harness/catalogue/list.h"
+#include "harness/target/tokens.h"
 
 json_t *build_identity(const struct build *build, identity_fn *identity, const char *name)
 {
@@ -23,6 +24,37 @@ static const char *after(const char *name, const char *prefix)
     return strncmp(name, prefix, size) == 0 ? name + size : NULL;
 }
 
+static bool logs_on(const struct build *build, const char *user)
+{
+    const json_t *listed = origin_value(recipe_key(build->test->recipe, "logged-on"));
+
+    return listed ? list_has_string(listed, user) : cast_has_user(build->library->cast, user);
+}
+
+static const char *answer_mode(const struct build *build, const char *user)
+{
+    const json_t *modes = origin_value(recipe_key(build->test->recipe, "answer-mode"));
+    const char *mode = json_string_value(json_object_get(modes, user));
+
+    return mode ? mode : "manual";
+}
+
+/* NULL if the name is not that of such a list. */
+static json_t *clients(const struct build *build, const char *name)
+{
+    const bool all = str_is(name, "logged-on"), without = str_is(name, "without-answer-mode");
+
+    if (!all && !without && !str_is(name, "with-answer-mode"))
+        return NULL;
+
+    json_t *names = json_array();
+
+    VEC_FOREACH (const char, user, &build->test->users)
+        if (logs_on(build, user) && (all || str_is(answer_mode(build, user), "none") == without))
+            json_array_append_new(names, json_string(user));
+    return names;
+}
+
 static json_t *members(const struct build *build, const struct cast_group *group, bool affiliated)
 {
     const struct recipe *recipe = build->test->recipe;
@@ -32,7 +64,7 @@ static json_t *members(const struct build *build, const struct cast_group *group
     json_t *names = json_array();
 
     VEC_FOREACH (const char, member, &group->members)
-        if ((!listed || list_has_string(listed, member)) == affiliated)
+        if (logs_on(build, member) && (!listed || list_has_string(listed, member)) == affiliated)
             json_array_append_new(names, json_string(member));
     return names;
 }
@@ -72,7 +104,37 @@ static json_t *group_value(struct build *build, struct origin origin, const char
     return members(build, group, str_is(name, "affiliated"));
 }
 
-static json_t *user_value(const struct build *build, const char *name)
+static json_t *token(const struct build *build, struct origin origin, const char *kind,
+                     const char *user)
+{
+    const struct profile *profile = build->situation.profile;
+    char *placeholder = token_placeholder(kind, user, build->lane);
+    json_t *value = json_string(placeholder);
+
+    if (profile && !token_available(profile, kind, user))
+        fault(build->faults, origin, "%s has no source for the %s of %s", profile->path, kind,
+              user);
+    free(placeholder);
+    return value;
+}
+
+/* The value of a P-Asserted-Identity, or null if that is left to a real SIP core. */
+static json_t *asserted(const struct build *build, const char *user)
+{
+    const struct situation *situation = &build->situation;
+
+    if (situation->profile && !situation->profile->asserts_identity &&
+        attachment_has_clients(situation->attach))
+        return json_null();
+
+    json_t *sip = build_identity(build, profile_user_sip, user);
+    json_t *value = json_sprintf("<%s>", json_string_value(sip));
+
+    json_decref(sip);
+    return value;
+}
+
+static json_t *user_value(const struct build *build, struct origin origin, const char *name)
 {
     const size_t size = strcspn(name, ".");
     char *written = mem_copy(name, size);
@@ -88,6 +150,12 @@ static json_t *user_value(const struct build *build, const char *name)
             value = build_identity(build, profile_user_sip, user);
         else if (str_is(name + size, ".client"))
             value = build_identity(build, profile_user_client, user);
+        else if (str_is(name + size, ".asserted"))
+            value = asserted(build, user);
+        else if (str_is(name + size, ".answer-mode"))
+            value = json_string(answer_mode(build, user));
+        else if (token_kind_exists(name + size + 1))
+            value = token(build, origin, name + size + 1, user);
     }
     free(written);
     return value;
@@ -109,6 +177,8 @@ static json_t *profile_value(struct build *build, const char *name)
         return json_string(profile ? profile_resource_priority(profile, priority) : priority);
     if (str_is(alias, "duty-officer") || str_is(alias, "medic"))
         return build_identity(build, profile_user_id, alias);
+    if (str_is(name, "log-on"))
+        return list_of_strings(profile ? &profile->log_on : &vocabulary->log_on);
     if (str_is(name, "domain"))
         return json_string(profile ? profile->domain : name);
     return NULL;
@@ -130,7 +200,9 @@ json_t *builtin_value(struct build *build, struct origin origin, const char *nam
         return list_of_strings(&build->test->groups);
     if (str_is(name, "alerters") && build->phase == PHASE_CLEAN_UP)
         return json_copy(build->alerters);
-    value = user_value(build, name);
+    value = clients(build, name);
+    if (!value)
+        value = user_value(build, origin, name);
     if (!value)
         value = profile_value(build, name);
     if (!value)

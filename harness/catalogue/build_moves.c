@@ -1,5 +1,6 @@
 /* A move's scenario and content, for one party. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/mem.h"
 #include "harness/catalogue/build.h"
@@ -146,6 +147,9 @@ static void note_raised(struct build *build, const json_t *with)
     if ((build->phase != PHASE_GIVEN && build->phase != PHASE_TEST) ||
         function_attachment(build->self))
         return;
+    ITEMS_FOREACH (text, json_object_get(json_object_get(with, "parts"), "application/pidf+xml"))
+        if (strstr(json_string_value(text), "functionalAlias"))
+            json_array_append_new(build->raised, json_string("raised-alias"));
     for (size_t i = 0; i < ARRAY_LEN(INDICATORS); i++) {
         const json_t *value = json_object_get(info, INDICATORS[i].element);
 

@@ -3,8 +3,12 @@
 #include <string.h>
 
 #include "harness/catalogue/list.h"
+#include "harness/target/tokens.h"
 
 #define TRANSPORT_FACT "transport-udp"
+#define CLIENTS_FACT "as-clients"
+#define MINTING_FACT "mints-tokens"
+#define ASSERTING_FACT "asserts-identity"
 
 const int RELEASES[2] = {13, 16};
 
@@ -25,10 +29,15 @@ static const char *attachment_of(const char *name)
     return str_starts(name, "attach-") ? name + strlen("attach-") : NULL;
 }
 
+static const char *log_on_step_of(const char *name)
+{
+    return str_starts(name, "log-on-") ? name + strlen("log-on-") : NULL;
+}
+
 static bool is_raised(const char *name)
 {
     return str_is(name, "raised-emergency") || str_is(name, "raised-imminent-peril") ||
-           str_is(name, "raised-alert");
+           str_is(name, "raised-alert") || str_is(name, "raised-alias");
 }
 
 bool fact_exists(const char *fact, const struct vocabulary *vocabulary)
@@ -37,8 +46,24 @@ bool fact_exists(const char *fact, const struct vocabulary *vocabulary)
 
     if (attachment_of(name))
         return vec_has_string(&vocabulary->attachments, attachment_of(name));
-    return fact_release(name) || is_raised(name) || str_is(name, TRANSPORT_FACT) ||
-           vec_has_string(&vocabulary->features, name);
+    if (log_on_step_of(name))
+        return vec_has_string(&vocabulary->log_on, log_on_step_of(name));
+    return fact_release(name) || is_raised(name) || str_is(name, CLIENTS_FACT) ||
+           str_is(name, MINTING_FACT) || str_is(name, ASSERTING_FACT) ||
+           str_is(name, TRANSPORT_FACT) || vec_has_string(&vocabulary->features, name);
+}
+
+static bool profile_has(const struct profile *profile, const char *name)
+{
+    if (str_is(name, TRANSPORT_FACT))
+        return profile->link.transport == TRANSPORT_UDP;
+    if (str_is(name, MINTING_FACT))
+        return tokens_are_minted(profile);
+    if (str_is(name, ASSERTING_FACT))
+        return profile->asserts_identity;
+    if (log_on_step_of(name))
+        return vec_has_string(&profile->log_on, log_on_step_of(name));
+    return profile_declares(profile, name);
 }
 
 static bool may_hold(const char *fact, const json_t *facts, const struct situation *situation)
@@ -54,10 +79,9 @@ static bool may_hold(const char *fact, const json_t *facts, const struct situati
         return !situation->attach || str_is(situation->attach, attachment_of(name)) == wanted;
     if (is_raised(name))
         return !situation->raised || list_has_string(situation->raised, name) == wanted;
-    if (str_is(name, TRANSPORT_FACT))
-        return !situation->profile ||
-               (situation->profile->link.transport == TRANSPORT_UDP) == wanted;
-    return !situation->profile || profile_declares(situation->profile, name) == wanted;
+    if (str_is(name, CLIENTS_FACT))
+        return !situation->attach || attachment_has_clients(situation->attach) == wanted;
+    return !situation->profile || profile_has(situation->profile, name) == wanted;
 }
 
 bool profile_has_socket(const struct profile *profile)

@@ -18,7 +18,7 @@ enum {
     FORM_ROW = 2,
 };
 
-static rule_fn rule_check, rule_step, rule_row, rule_id;
+static rule_fn rule_check, rule_step, rule_row, rule_id, rule_answer_modes;
 
 /* The first STEP_FORMS each name a kind of step. */
 const struct rule STEP_RULES[] = {
@@ -78,6 +78,8 @@ const struct rule CASE_RULES[] = {
     {"groups", NAMES | KEY_LITERAL, 0, rule_group},
     {"users", NAMES | KEY_LITERAL, 0, rule_user},
     {"affiliated", NAMES | KEY_LITERAL, 0, rule_user},
+    {"logged-on", NAMES | KEY_LITERAL, 0, rule_user},
+    {"answer-mode", FIXED_OBJECT, 0, rule_answer_modes},
     {"exclusive", KEY_BOOLEAN | KEY_LITERAL, 0, NULL},
     {"vars", FIXED_OBJECT, 0, NULL},
     {"given", FIXED_LIST, 0, rule_step},
@@ -118,6 +120,23 @@ static void rule_check(const struct review *review, struct origin origin, const 
 static void rule_row(const struct review *review, struct origin origin, const json_t *row)
 {
     rules_apply(review, origin, row, CASE_RULES, FORM_ROW);
+}
+
+static void rule_answer_modes(const struct review *review, struct origin origin,
+                              const json_t *modes)
+{
+    const char *user;
+    json_t *value;
+
+    json_object_foreach ((json_t *)modes, user, value) {
+        const char *mode = json_string_value(value);
+
+        known_in_vec(review->faults, origin_key(origin, user), "user", user,
+                     &review->library->cast->users);
+        if (!str_is(mode, "manual") && !str_is(mode, "automatic") && !str_is(mode, "none"))
+            fault(review->faults, origin_key(origin, user),
+                  "an answer mode is manual, automatic or none");
+    }
 }
 
 /* An id also names a folder of the results. */

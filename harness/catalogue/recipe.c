@@ -50,6 +50,7 @@ static void take_cast(struct test_case *test, struct faults *faults)
         VEC_FOREACH (const char, member, &cast_group(cast, name)->members)
             add_name(&test->users, member);
     add_names(&test->users, value_of(recipe, "users"));
+    add_names(&test->users, value_of(recipe, "logged-on"));
     ITEMS_FOREACH (user, value_of(recipe, "affiliated"))
         if (!group || !vec_has_string(&cast_group(cast, group)->members, json_string_value(user)))
             fault(faults, recipe_key(recipe, "affiliated"),

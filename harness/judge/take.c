@@ -120,8 +120,11 @@ static bool fits_dialog(const struct match *match, int step, const char *party,
     const char *label = step_at(match, step)->of;
     int of = label ? take_label(match, step, label, party) : NO_ENTRY;
 
-    return !label ||
-           (of != NO_ENTRY && str_is(request->call_id, entry_at(match, of)->message->call_id));
+    /* A case sees a subscription of the set-up only by naming it. */
+    if (!label)
+        return step_at(match, step)->phase == PHASE_SET_UP ||
+               !timeline_is_background(match, request);
+    return of != NO_ENTRY && str_is(request->call_id, entry_at(match, of)->message->call_id);
 }
 
 bool take_fits(const struct match *match, int step, const struct part *part,

@@ -120,8 +120,10 @@ static bool is_session_refresh(const struct message *request)
             !has_field(request, "info.imminentperil-ind") && !has_field(request, "info.alert-ind"));
 }
 
-static bool is_in_set_up_dialog(const struct match *match, const struct message *message)
+bool timeline_is_background(const struct match *match, const struct message *message)
 {
+    if (message->status || !str_is(message->method, "NOTIFY"))
+        return false;
     for (int i = 0; i < match->known; i++) {
         const struct entry *entry = entry_at(match, i);
 
@@ -154,8 +156,7 @@ bool timeline_tolerates(const struct match *match, int index)
         return message->status < 200;
     return str_is(message->method, "ACK") || str_is(message->method, "PRACK") ||
            str_is(message->method, "OPTIONS") || is_session_refresh(message) ||
-           is_presence_upkeep(match, entry) ||
-           (str_is(message->method, "NOTIFY") && is_in_set_up_dialog(match, message));
+           is_presence_upkeep(match, entry) || timeline_is_background(match, message);
 }
 
 /* RFC 3262 5: the answer in a reliable provisional response stands for the dialog. */

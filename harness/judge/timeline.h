@@ -53,4 +53,7 @@ bool timeline_tolerates(const struct match *match, int index);
 /* Adds the field's values, which the caller frees. */
 void timeline_field(const struct match *match, int index, const char *field, struct vec *values);
 
+/* Whether it is a NOTIFY of a subscription that set-up made. */
+bool timeline_is_background(const struct match *match, const struct message *message);
+
 #endif

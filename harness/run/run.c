@@ -211,7 +211,8 @@ static bool prepare(struct run *run, struct text *errors)
 {
     const struct options *options = run->options;
 
-    if (!agenda_make(&run->agenda, run->kit, options, errors))
+    if (!agenda_make(&run->agenda, run->kit, options, errors) ||
+        !servers_get_tokens(&run->agenda, run->kit, errors))
         return false;
 
     const struct target *first = run->agenda.targets.items[0];

@@ -5,6 +5,24 @@
 
 #include "harness/target/files.h"
 #include "harness/target/reference.h"
+#include "harness/target/tokens.h"
+
+static bool has_clients(const struct agenda *agenda, const struct target *target)
+{
+    VEC_FOREACH (const struct job, job, &agenda->jobs)
+        if (job->target == target && !job->obstacle && attachment_has_clients(job->attach))
+            return true;
+    return false;
+}
+
+bool servers_get_tokens(const struct agenda *agenda, const struct kit *kit, struct text *errors)
+{
+    VEC_FOREACH (const struct target, target, &agenda->targets)
+        if (has_clients(agenda, target) &&
+            !tokens_prepare(target->profile, kit->cast, target->lanes, errors))
+            return false;
+    return true;
+}
 
 bool servers_open_venues(const struct agenda *agenda, struct stage *stage, struct text *errors)
 {
@@ -67,6 +85,8 @@ void servers_stop(const struct agenda *agenda, const char *out, struct text *err
             continue;
         reference_finish(target->reference, &log, errors);
         target->reference = NULL;
+        secrets_mask_text(&target->profile->secrets, &log);
+        secrets_mask_text(&target->profile->secrets, errors);
         if (out)
             save_log(target->profile, &log, out, errors);
         text_free(&log);

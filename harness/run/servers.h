@@ -5,6 +5,8 @@
 #include "harness/run/agenda.h"
 #include "harness/stage/stage.h"
 
+/* Fetches the tokens of those that will get clients, or readies their minting. */
+bool servers_get_tokens(const struct agenda *agenda, const struct kit *kit, struct text *errors);
 bool servers_open_venues(const struct agenda *agenda, struct stage *stage, struct text *errors);
 /* All start before the first case, since waiting for one later would upset running timers. */
 bool servers_start(const struct agenda *agenda, const struct kit *kit, struct text *errors);

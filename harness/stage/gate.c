@@ -64,7 +64,13 @@ static size_t keep_alive_size(const char *bytes, size_t size)
 
 static void deliver(const struct gate *gate, const char *bytes, size_t size, const struct hop *hop)
 {
-    gate->listener.received(gate->listener.owner, message_parse(bytes, size), hop);
+    struct text masked = {0};
+    struct message *message = secrets_mask(gate->link->secrets, bytes, size, &masked)
+                                  ? message_parse(masked.data, masked.length)
+                                  : message_parse(bytes, size);
+
+    text_free(&masked);
+    gate->listener.received(gate->listener.owner, message, hop);
 }
 
 static void on_datagram(void *owner)
@@ -182,7 +188,7 @@ static bool send_datagram(const struct gate *gate, const union address *to, cons
     return sendto(gate->udp.fd, bytes, size, 0, &to->any, address_size(to)) >= 0;
 }
 
-void gate_send(struct gate *gate, const struct hop *hop, const char *bytes, size_t size)
+static void send_bytes(struct gate *gate, const struct hop *hop, const char *bytes, size_t size)
 {
     if (hop->transport == TRANSPORT_UDP) {
         /* The first send may only collect the ICMP error of an earlier datagram. */
@@ -201,6 +207,17 @@ void gate_send(struct gate *gate, const struct hop *hop, const char *bytes, size
         connection = connect_to_server(gate);
     if (connection)
         stream_send(&connection->stream, bytes, size);
+}
+
+void gate_send(struct gate *gate, const struct hop *hop, const char *bytes, size_t size)
+{
+    struct text revealed = {0};
+
+    if (secrets_reveal(gate->link->secrets, bytes, size, &revealed))
+        send_bytes(gate, hop, revealed.data, revealed.length);
+    else
+        send_bytes(gate, hop, bytes, size);
+    text_free(&revealed);
 }
 
 struct hop gate_way_back(const struct message *request, const struct hop *hop)

@@ -165,6 +165,22 @@ static bool add_sdp(struct parts *parts, const struct cue *cue, const struct gat
     return sdp != NULL;
 }
 
+/* Takes the text of a message/sip body, and fills in the [len] of its own body. */
+static char *with_length(char *message)
+{
+    const char *mark = strstr(message, "[len]");
+    const char *gap = mark ? strstr(mark, "\r\n\r\n") : NULL;
+
+    if (!gap)
+        return message;
+
+    char *filled = str_format("%.*s%zu%s", (int)(mark - message), message, strlen(gap + 4),
+                              mark + strlen("[len]"));
+
+    free(message);
+    return filled;
+}
+
 static bool set_content(json_t *keys, const struct cue *cue, const struct gate *gate,
                         const struct link *link)
 {
@@ -183,7 +199,8 @@ static bool set_content(json_t *keys, const struct cue *cue, const struct gate *
         struct text text = {0};
 
         add_each(&text, "", content, "\r\n");
-        add_part(&parts, type, text_take(&text));
+        add_part(&parts, type,
+                 str_is(type, "message/sip") ? with_length(text_take(&text)) : text_take(&text));
     }
 
     char *content_type = multipart_join(&body, parts.list, parts.texts.count);

@@ -1,6 +1,7 @@
 #include "harness/stage/venue.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/mem.h"
 #include "harness/stage/addressee.h"
@@ -82,13 +83,29 @@ static bool concerns(const struct plan *plan, const json_t *event)
     return false;
 }
 
-static void on_event(void *owner, json_t *event)
+/* A new reference. */
+static json_t *without_secrets(const struct secrets *secrets, json_t *event)
+{
+    char *line = secrets && secrets->entries.count ? json_dumps(event, JSON_COMPACT) : NULL;
+    struct text masked = {0};
+    json_t *result = line && secrets_mask(secrets, line, strlen(line), &masked)
+                         ? json_loads(masked.data, 0, NULL)
+                         : json_incref(event);
+
+    text_free(&masked);
+    free(line);
+    return result;
+}
+
+static void on_event(void *owner, json_t *received)
 {
     const struct venue *venue = owner;
+    json_t *event = without_secrets(venue->link->secrets, received);
 
     VEC_FOREACH (const struct booking, booking, &venue->bookings)
         if (concerns(booking->play->relay.plan, event))
             play_event(booking->play, event);
+    json_decref(event);
 }
 
 void venue_abort(const struct venue *venue, enum trouble trouble, const char *cause, bool at_once)

@@ -96,10 +96,16 @@ bool folder_remove(const char *path, struct text *errors)
     return nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS) == 0 || failed(errors, "remove", path);
 }
 
+static int by_name(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
 bool folder_list(const char *path, const char *suffix, struct vec *names, struct text *errors)
 {
     struct dirent **entries;
-    int count = scandir(path, &entries, NULL, alphasort);
+    int count = scandir(path, &entries, NULL, NULL);
+    const size_t first = names->count;
 
     if (count < 0)
         return failed(errors, "read the folder", path);
@@ -113,6 +119,9 @@ bool folder_list(const char *path, const char *suffix, struct vec *names, struct
         free(entries[i]);
     }
     free(entries);
+    /* Without the suffix, a name comes before those that extend it. */
+    if (names->count > first)
+        qsort(names->items + first, names->count - first, sizeof(void *), by_name);
     return true;
 }
 

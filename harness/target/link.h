@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "harness/target/secrets.h"
+
 enum transport {
     TRANSPORT_UDP,
     TRANSPORT_TCP,
@@ -22,6 +24,7 @@ struct link {
     char *socket;          /* the server's introspection socket, or NULL */
     bool bare_values;      /* mcptt-info values are written without their wrapper */
     bool prefixed_xml;
+    const struct secrets *secrets; /* or NULL */
 };
 
 #endif

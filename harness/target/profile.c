@@ -15,11 +15,13 @@
 static json_t *defaults(void)
 {
     /* clang-format off */
-    return json_pack("{ss ss si s[s] ss si s{ss ss ss} s{sf sf sf sf}}",
+    return json_pack("{ss ss si s[s] s[sss] sb ss si s{ss ss ss} s{sf sf sf sf}}",
         "name", "unnamed",
         "transport", "udp",
         "release", 16,
         "attachments", "controlling",
+        "log-on", "register", "settings-with-token", "watch-affiliation",
+        "assert-identity", true,
         "domain", "example.org",
         "lanes", 1,
         "resource-priority",
@@ -112,6 +114,9 @@ struct profile *profile_load(const char *path, const struct vocabulary *vocabula
     profile->lanes = (unsigned)json_integer_value(section(profile, "lanes"));
     copy_strings(&profile->attachments, section(profile, "attachments"));
     copy_strings(&profile->features, section(profile, "features"));
+    copy_strings(&profile->log_on, section(profile, "log-on"));
+    profile->asserts_identity = json_is_true(section(profile, "assert-identity"));
+    profile->link.secrets = &profile->secrets;
     profile->response_ms = milliseconds(section(profile, "timing"), "response");
     profile->quiet_ms = milliseconds(section(profile, "timing"), "quiet");
     profile->early_ms = milliseconds(section(profile, "timing"), "early");
@@ -135,6 +140,9 @@ void profile_free(struct profile *profile)
         return;
     vec_free(&profile->attachments, free);
     vec_free(&profile->features, free);
+    vec_free(&profile->log_on, free);
+    secrets_free(&profile->secrets);
+    text_free(&profile->token_key);
     free(profile->link.server.host);
     free(profile->link.local.host);
     free(profile->link.socket);
@@ -151,6 +159,11 @@ bool profile_declares(const struct profile *profile, const char *feature)
 bool profile_attaches(const struct profile *profile, const char *attachment)
 {
     return vec_has_string(&profile->attachments, attachment);
+}
+
+bool attachment_has_clients(const char *attachment)
+{
+    return str_is(attachment, "client") || str_is(attachment, "participating");
 }
 
 int64_t profile_timer_ms(const struct profile *profile, const char *timer)
@@ -185,7 +198,13 @@ static const char *user_value(const struct profile *profile, const char *user, c
 
 char *profile_psi(const struct profile *profile, const char *role)
 {
-    return identity(profile, string_at(section(profile, "psi"), role), role, "", 0);
+    const char *given = string_at(section(profile, "psi"), role);
+
+    if (!given && str_is(role, "private"))
+        return profile_psi(profile, "controlling");
+    if (!given && str_is(role, "terminating"))
+        return profile_psi(profile, "participating");
+    return identity(profile, given, role, "", 0);
 }
 
 char *profile_user_id(const struct profile *profile, const char *user, unsigned lane)

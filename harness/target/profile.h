@@ -20,6 +20,10 @@ struct profile {
     int release;
     struct vec attachments; /* strings */
     struct vec features;    /* strings: those that are declared */
+    struct vec log_on;      /* strings: its steps, in order */
+    bool asserts_identity;  /* as clients, the harness also stands in for the SIP core */
+    struct secrets secrets;
+    struct text token_key;
     int64_t response_ms, quiet_ms, early_ms, late_ms;
     unsigned lanes;       /* copies of the cast, numbered from 0; at least 1 */
     const json_t *server; /* the configuration of the reference server to start, or NULL */
@@ -32,6 +36,8 @@ void profile_free(struct profile *profile);
 
 bool profile_declares(const struct profile *profile, const char *feature);
 bool profile_attaches(const struct profile *profile, const char *attachment);
+/* Whether the harness plays clients in that attachment. */
+bool attachment_has_clients(const char *attachment);
 /* 0 if the profile does not give that timer. */
 int64_t profile_timer_ms(const struct profile *profile, const char *timer);
 /* For "emergency", "imminent-peril" or "normal"; otherwise NULL. */

@@ -35,6 +35,9 @@ static const struct json_key root_keys[] = {
     {"timers", KEY_OBJECT},
     {"timing", KEY_OBJECT},
     {"features", KEY_STRINGS},
+    {"log-on", KEY_STRINGS},
+    {"assert-identity", KEY_BOOLEAN},
+    {"token", KEY_OBJECT},
     {"xml", KEY_OBJECT},
     {"lanes", KEY_INTEGER},
     {"server", KEY_OBJECT | KEY_NULL},
@@ -98,14 +101,14 @@ static void check_uris(struct json_file *file, json_t *object)
     json_t *value;
 
     json_object_foreach (object, key, value)
-        if (!is_uri(json_string_value(value)))
+        if (!(json_is_object(value) && str_is(key, "token")) && !is_uri(json_string_value(value)))
             json_file_key_error(file, object, key, "\"%s\" must be a URI", key);
 }
 
 static void check_identities(struct json_file *file, const struct vocabulary *vocabulary)
 {
     static const struct json_key user_keys[] = {
-        {"id", KEY_STRING}, {"sip", KEY_STRING}, {"client", KEY_STRING}};
+        {"id", KEY_STRING}, {"sip", KEY_STRING}, {"client", KEY_STRING}, {"token", KEY_OBJECT}};
     json_t *psi = json_object_get(file->root, "psi");
     json_t *users = json_object_get(file->root, "users");
     json_t *groups = json_object_get(file->root, "groups");
@@ -132,6 +135,27 @@ static void check_identities(struct json_file *file, const struct vocabulary *vo
     json_object_foreach (groups, name, value)
         check_name(file, groups, "group", name, &group_names);
     vec_free(&group_names, NULL);
+}
+
+static void check_source(struct json_file *file, const json_t *source, const struct json_key *keys,
+                         size_t count)
+{
+    if (json_is_object(source) && json_file_check(file, source, keys, count) &&
+        json_object_size(source) != 1)
+        json_file_error(file, source, "\"token\" must name exactly one source");
+}
+
+static void check_tokens(struct json_file *file)
+{
+    static const struct json_key for_all[] = {{"command", KEY_STRING}, {"key-file", KEY_STRING}};
+    static const struct json_key for_one[] = {
+        {"env", KEY_STRING}, {"file", KEY_STRING}, {"command", KEY_STRING}};
+    const char *name;
+    json_t *user;
+
+    check_source(file, json_object_get(file->root, "token"), for_all, ARRAY_LEN(for_all));
+    json_object_foreach (json_object_get(file->root, "users"), name, user)
+        check_source(file, json_object_get(user, "token"), for_one, ARRAY_LEN(for_one));
 }
 
 static void check_seconds(struct json_file *file, const json_t *object, const char *key,
@@ -233,6 +257,8 @@ static bool check_file(struct json_file *file, const struct vocabulary *vocabula
         json_file_error(file, attachments, "\"attachments\" must not be empty");
     check_list(file, "attachments", "attachment", &vocabulary->attachments);
     check_list(file, "features", "feature", &vocabulary->features);
+    check_list(file, "log-on", "log-on step", &vocabulary->log_on);
+    check_tokens(file);
     check_link(file);
     check_identities(file, vocabulary);
     check_priorities(file);
@@ -240,16 +266,39 @@ static bool check_file(struct json_file *file, const struct vocabulary *vocabula
     return file->error_count == 0;
 }
 
-static void anchor_socket(const struct json_file *file)
+static void anchor(const struct json_file *file, json_t *object, const char *key)
 {
-    const char *socket = json_string_value(json_object_get(file->root, "socket"));
+    const char *written = json_string_value(json_object_get(object, key));
 
-    if (socket) {
-        char *path = path_beside(file->path, socket);
+    if (written) {
+        char *path = path_beside(file->path, written);
 
-        json_object_set_new(file->root, "socket", json_string_nocheck(path));
+        json_object_set_new(object, key, json_string_nocheck(path));
         free(path);
     }
+}
+
+/* A source replaces the one that it extends, rather than merging with it. */
+static void take_source(const struct json_file *file, const json_t *owner, json_t *extended)
+{
+    json_t *source = json_object_get(owner, "token");
+
+    anchor(file, source, "file");
+    anchor(file, source, "key-file");
+    if (source)
+        json_object_del(extended, "token");
+}
+
+static void merge_file(json_t *merged, const struct json_file *file)
+{
+    const char *name;
+    json_t *user;
+
+    anchor(file, file->root, "socket");
+    take_source(file, file->root, merged);
+    json_object_foreach (json_object_get(file->root, "users"), name, user)
+        take_source(file, user, json_object_get(json_object_get(merged, "users"), name));
+    json_object_update_recursive(merged, file->root);
 }
 
 static json_t *read_chain(const char *path, const struct vocabulary *vocabulary, int depth,
@@ -272,10 +321,8 @@ static json_t *read_chain(const char *path, const struct vocabulary *vocabulary,
             free(base);
         }
     }
-    if (merged) {
-        anchor_socket(&file);
-        json_object_update_recursive(merged, file.root);
-    }
+    if (merged)
+        merge_file(merged, &file);
     json_file_free(&file);
     return merged;
 }

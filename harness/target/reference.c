@@ -16,6 +16,7 @@
 #include "harness/target/endpoint.h"
 #include "harness/target/files.h"
 #include "harness/target/provision.h"
+#include "harness/target/tokens.h"
 
 enum {
     START_LIMIT_MS = 60000,
@@ -69,6 +70,7 @@ static bool write_files(const char *folder, const struct reference_order *order,
     const struct profile *profile = order->profile;
     bool tcp = profile->link.transport == TRANSPORT_TCP;
     json_t *config = follow_lanes(json_object_get(profile->json, "server"), order);
+    const struct text *key = tokens_key(profile);
     char *documents = str_format("%s/documents", folder);
 
     json_object_update_new(config,
@@ -78,7 +80,16 @@ static bool write_files(const char *folder, const struct reference_order *order,
                                      "sip:", order->next_hop, tcp ? ";transport=tcp" : "", "domain",
                                      profile->domain, "release", order->profile->release));
 
-    bool ok = file_write_json(folder, "config.json", config, errors) &&
+    /* With clients only, the functions reach each other inside the server. */
+    if (profile_attaches(profile, "client"))
+        json_object_del(config, "next-hop");
+    if (key)
+        json_object_set_new(
+            config, "tokens",
+            json_pack("{ss ss+}", "algorithm", "HS256", "key-file", folder, "/key"));
+
+    bool ok = (!key || file_write(folder, "key", key, errors)) &&
+              file_write_json(folder, "config.json", config, errors) &&
               provision_folder(order->cast, profile, order->lanes, documents, errors);
 
     free(documents);

@@ -26,6 +26,7 @@ bool vocabulary_load(struct vocabulary *vocabulary, const char *path, struct tex
         {"features", KEY_OBJECT | KEY_REQUIRED},
         {"timers", KEY_OBJECT | KEY_REQUIRED},
         {"attachments", KEY_OBJECT | KEY_REQUIRED},
+        {"log-on", KEY_OBJECT},
         {"roles", KEY_OBJECT | KEY_REQUIRED},
     };
     struct json_file file;
@@ -36,6 +37,7 @@ bool vocabulary_load(struct vocabulary *vocabulary, const char *path, struct tex
         read_names(&file, "features", &vocabulary->features);
         read_names(&file, "timers", &vocabulary->timers);
         read_names(&file, "attachments", &vocabulary->attachments);
+        read_names(&file, "log-on", &vocabulary->log_on);
         read_names(&file, "roles", &vocabulary->roles);
         ok = file.error_count == 0;
     }
@@ -48,5 +50,6 @@ void vocabulary_free(struct vocabulary *vocabulary)
     vec_free(&vocabulary->features, free);
     vec_free(&vocabulary->timers, free);
     vec_free(&vocabulary->attachments, free);
+    vec_free(&vocabulary->log_on, free);
     vec_free(&vocabulary->roles, free);
 }

@@ -13,7 +13,8 @@ struct vocabulary {
     struct vec features;
     struct vec timers;
     struct vec attachments;
-    struct vec roles; /* those that have a PSI */
+    struct vec log_on; /* the steps that a profile may list */
+    struct vec roles;  /* those that have a PSI */
     const struct cast
         *cast; /* borrowed: the users and groups that a profile may name; NULL for any */
 };

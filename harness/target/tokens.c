@@ -1,0 +1,237 @@
+#include "harness/target/tokens.h"
+
+#include <errno.h>
+#include <jwt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <time.h>
+
+#include "common/encoding.h"
+#include "common/mem.h"
+#include "harness/target/shell.h"
+
+#define GOOD "token"
+
+enum {
+    KEY_BYTES = 32,
+    MAX_SIZE = 16384,
+    WEEK_S = 7 * 24 * 3600,
+};
+
+static const struct kind {
+    const char *name;
+    long lifetime_s;
+    bool wrong_key;
+    bool renewed; /* each time it is sent */
+} kinds[] = {
+    {GOOD, WEEK_S, false, false},
+    {"forged-token", WEEK_S, true, false},
+    {"expired-token", -WEEK_S, false, false},
+    {"short-token", 2, false, true},
+};
+
+static const struct kind *find_kind(const char *name)
+{
+    for (size_t i = 0; i < ARRAY_LEN(kinds); i++)
+        if (str_is(kinds[i].name, name))
+            return &kinds[i];
+    return NULL;
+}
+
+bool token_kind_exists(const char *kind)
+{
+    return find_kind(kind) != NULL;
+}
+
+static const char *string_at(const json_t *object, const char *key)
+{
+    return json_string_value(json_object_get(object, key));
+}
+
+static const char *key_file(const struct profile *profile)
+{
+    return string_at(json_object_get(profile->json, "token"), "key-file");
+}
+
+bool tokens_are_minted(const struct profile *profile)
+{
+    return profile->server || key_file(profile);
+}
+
+/* NULL if there is nowhere to fetch it from. */
+static const json_t *source_of(const struct profile *profile, const char *user)
+{
+    const json_t *users = json_object_get(profile->json, "users");
+    const json_t *own = json_object_get(json_object_get(users, user), "token");
+
+    return own || tokens_are_minted(profile) ? own : json_object_get(profile->json, "token");
+}
+
+bool token_available(const struct profile *profile, const char *kind, const char *user)
+{
+    return tokens_are_minted(profile) || (str_is(kind, GOOD) && source_of(profile, user));
+}
+
+static char *secret_name(const char *kind, const char *user, unsigned lane)
+{
+    return str_format("%s/%s/%u", kind, user, lane);
+}
+
+char *token_placeholder(const char *kind, const char *user, unsigned lane)
+{
+    char *name = secret_name(kind, user, lane);
+    char *placeholder = secret_placeholder(name);
+
+    free(name);
+    return placeholder;
+}
+
+const struct text *tokens_key(const struct profile *profile)
+{
+    return profile->token_key.length ? &profile->token_key : NULL;
+}
+
+static void mint(struct profile *profile, const char *name, const struct kind *kind, const char *id)
+{
+    char *key = mem_copy(profile->token_key.data, profile->token_key.length);
+    char *token = NULL;
+    jwt_t *jwt = NULL;
+
+    if (kind->wrong_key)
+        key[0] ^= 1;
+    if (jwt_new(&jwt) == 0 && jwt_add_grant(jwt, "mcptt_id", id) == 0 &&
+        jwt_add_grant_int(jwt, "exp", time(NULL) + kind->lifetime_s) == 0 &&
+        jwt_set_alg(jwt, JWT_ALG_HS256, (unsigned char *)key, (int)profile->token_key.length) == 0)
+        token = jwt_encode_str(jwt);
+    if (token)
+        secrets_put(&profile->secrets, name, token);
+    free(token);
+    jwt_free(jwt);
+    free(key);
+}
+
+static void supply(void *owner, const char *name)
+{
+    struct profile *profile = owner;
+    char *words = str_copy(name), *lane = words;
+    const struct kind *kind = find_kind(strsep(&lane, "/"));
+    const char *user = strsep(&lane, "/");
+
+    if (kind && lane && (kind->renewed || !secrets_get(&profile->secrets, name))) {
+        char *id = profile_user_id(profile, user, (unsigned)strtoul(lane, NULL, 10));
+
+        mint(profile, name, kind, id);
+        free(id);
+    }
+    free(words);
+}
+
+/* Each of these three returns what went wrong, which the caller frees, or NULL. */
+
+static char *make_key(struct profile *profile)
+{
+    unsigned char bytes[KEY_BYTES];
+
+    if (!profile->server) {
+        char *fault = file_read(&profile->token_key, key_file(profile), MAX_SIZE);
+
+        return fault || profile->token_key.length ? fault
+                                                  : str_format("%s is empty", key_file(profile));
+    }
+    if (getrandom(bytes, sizeof(bytes), 0) != sizeof(bytes))
+        return str_format("no random bytes: %s", strerror(errno));
+    for (size_t i = 0; i < sizeof(bytes); i++)
+        text_addf(&profile->token_key, "%02x", bytes[i]);
+    return NULL;
+}
+
+static char *run_command(const char *command, const char *user, const char *id, struct text *out)
+{
+    struct text line = {0};
+    char block[MAX_SIZE + 1];
+
+    text_add(&line, "export MCPTT_USER=");
+    shell_add_word(&line, user);
+    text_add(&line, " MCPTT_ID=");
+    shell_add_word(&line, id);
+    text_addf(&line, "\n%s", command);
+
+    FILE *output = popen(text_string(&line), "re"); /* NOLINT(cert-env33-c): the operator's own */
+
+    text_free(&line);
+    if (!output)
+        return str_format("cannot run its command: %s", strerror(errno));
+    text_add_bytes(out, block, fread(block, 1, sizeof(block), output));
+    return pclose(output) == 0 ? NULL : str_copy("its command failed");
+}
+
+static char *read_source(const json_t *source, const char *user, const char *id, unsigned lane,
+                         struct text *out)
+{
+    const char *variable = string_at(source, "env"), *command = string_at(source, "command");
+    const char *value = variable ? getenv(variable) : NULL;
+
+    if (command)
+        return run_command(command, user, id, out);
+    if (lane)
+        return str_copy("only a command can give a token for each lane");
+    if (!variable)
+        return file_read(out, string_at(source, "file"), MAX_SIZE);
+    if (!value)
+        return str_format("the environment has no %s", variable);
+    text_add(out, value);
+    return NULL;
+}
+
+/* It goes into XML and header fields as it is. */
+static bool is_token(const char *text)
+{
+    for (const char *c = text; *c; c++)
+        if (*c <= ' ' || *c > '~' || strchr("<>&\"'", *c))
+            return false;
+    return strlen(text) >= SECRET_MIN_LENGTH && strlen(text) <= MAX_SIZE;
+}
+
+static bool fetch(struct profile *profile, const char *user, unsigned lane, struct text *errors)
+{
+    struct text read = {0};
+    char *id = profile_user_id(profile, user, lane), *name = secret_name(GOOD, user, lane);
+    char *fault = read_source(source_of(profile, user), user, id, lane, &read);
+    char *token = str_trimmed(text_string(&read), read.length);
+    const bool ok = !fault && is_token(token);
+
+    if (ok)
+        secrets_put(&profile->secrets, name, token);
+    else if (fault)
+        text_addf(errors, "%s: the token of %s: %s\n", profile->path, user, fault);
+    else
+        text_addf(errors, "%s: the token of %s must be one word of %d to %d plain characters\n",
+                  profile->path, user, SECRET_MIN_LENGTH, MAX_SIZE);
+    text_free(&read);
+    free(token);
+    free(fault);
+    free(name);
+    free(id);
+    return ok;
+}
+
+bool tokens_prepare(struct profile *profile, const struct cast *cast, unsigned lanes,
+                    struct text *errors)
+{
+    char *fault = tokens_are_minted(profile) ? make_key(profile) : NULL;
+    bool ok = !fault;
+
+    if (fault)
+        text_addf(errors, "%s: the key for tokens: %s\n", profile->path, fault);
+    free(fault);
+    if (tokens_key(profile)) {
+        profile->secrets.supply = supply;
+        profile->secrets.owner = profile;
+    }
+    VEC_FOREACH (const char, user, &cast->users)
+        for (unsigned lane = 0; ok && lane < lanes && source_of(profile, user); lane++)
+            ok = fetch(profile, user, lane, errors);
+    return ok;
+}
