@@ -85,7 +85,10 @@ static void add_service_config(struct store *store)
 
     text_add(&xml, "<service-configuration-info xmlns='urn:3gpp:ns:mcpttServiceConfig:1.0'>"
                    "<service-configuration-params domain='example.org'><on-network>"
-                   "<emergency-call><group-time-limit>PT20S</group-time-limit></emergency-call>");
+                   "<emergency-call><group-time-limit>PT20S</group-time-limit></emergency-call>"
+                   "<private-call><max-duration-with-floor-control>PT40S"
+                   "</max-duration-with-floor-control><max-duration-without-floor-control>PT50S"
+                   "</max-duration-without-floor-control></private-call>");
     add_level(&xml, "emergency", 15);
     add_level(&xml, "imminent-peril", 8);
     add_level(&xml, "normal", 0);
