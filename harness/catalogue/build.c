@@ -275,14 +275,15 @@ static json_t *plan_json(struct build *build)
     }
     VEC_FOREACH (const char, name, &test->groups)
         json_object_set_new(groups, name, build_identity(build, profile_group_id, name));
-    return json_pack(
-        "{s:i s:s s:s s:s s:i s:{s:I s:I s:I s:I} s:b s:o s:o s:O* s:O s:O s:o}", "format", 1, "id",
-        test->id, "title", test->title, "attach", build->situation.attach, "release",
-        profile->release, "timing", "response_ms", (json_int_t)profile->response_ms, "quiet_ms",
-        (json_int_t)profile->quiet_ms, "early_ms", (json_int_t)profile->early_ms, "late_ms",
-        (json_int_t)profile->late_ms, "has_socket", profile_has_socket(profile), "parties", parties,
-        "groups", groups, "group", group ? json_object_get(groups, group) : NULL, "steps",
-        build->steps, "phrases", build->library->phrases, "reflexes", reflexes);
+    return json_pack("{s:O* s:i s:s s:s s:s s:i s:{s:I s:I s:I s:I} s:b s:o s:o s:O* s:O s:O s:o}",
+                     "floor", origin_value(recipe_key(test->recipe, "floor")), "format", 1, "id",
+                     test->id, "title", test->title, "attach", build->situation.attach, "release",
+                     profile->release, "timing", "response_ms", (json_int_t)profile->response_ms,
+                     "quiet_ms", (json_int_t)profile->quiet_ms, "early_ms",
+                     (json_int_t)profile->early_ms, "late_ms", (json_int_t)profile->late_ms,
+                     "has_socket", profile_has_socket(profile), "parties", parties, "groups",
+                     groups, "group", group ? json_object_get(groups, group) : NULL, "steps",
+                     build->steps, "phrases", build->library->phrases, "reflexes", reflexes);
 }
 
 struct plan *case_plan(const struct test_case *test, const struct profile *profile,

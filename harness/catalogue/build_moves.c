@@ -202,6 +202,7 @@ const char *build_move(struct build *build, struct origin origin, const char *na
     if (build->faults->count != faults_before)
         return NULL;
     note_raised(build, with);
+    note_raised(build, json_object_get(with, "referred"));
     join_parts(with);
     json_object_set(part, "with", with);
     return move->scenario->name;

@@ -5,6 +5,7 @@
 #include "harness/catalogue/build.h"
 #include "harness/catalogue/form.h"
 #include "harness/catalogue/list.h"
+#include "harness/wire/packet.h"
 
 static struct origin at_key(const struct source *step, const char *key)
 {
@@ -36,7 +37,7 @@ static const char *parties_key(unsigned kind)
 {
     if (kind & (FORM_EXPECT | FORM_ABSENT))
         return "to";
-    if (kind == FORM_PLAY)
+    if (kind & (FORM_PLAY | FORM_SEND))
         return "by";
     if (kind == FORM_DEFER)
         return "for";
@@ -126,6 +127,22 @@ static void add_count(struct build *build, const struct source *step, size_t par
     set_if_given(out, "most", most);
 }
 
+static json_t *packet_fields(struct build *build, const struct source *step)
+{
+    const char *kind = string_of(build, step, "send"), *name;
+    json_t *fields = build_value(build, step, "fields"), *value;
+
+    if (kind && !packet_family(kind))
+        fault(build->faults, at_key(step, "send"), "\"send\" is for packets; SIP takes \"play\"");
+    json_object_foreach (packet_family(kind) ? fields : NULL, name, value) {
+        const char *why = packet_value_fault(kind, name, value);
+
+        if (why)
+            fault(build->faults, at_key(step, "fields"), "\"%s\": %s", name, why);
+    }
+    return fields;
+}
+
 static json_t *make_part(struct build *build, const struct source *step, json_t *out)
 {
     json_t *part = json_pack("{s:s}", "party", build->self);
@@ -135,6 +152,8 @@ static json_t *make_part(struct build *build, const struct source *step, json_t 
         json_object_set_new(out, "scenario",
                             json_string(build_move(build, step->origin, move,
                                                    build_value(build, step, "with"), part)));
+    if (step->kind == FORM_SEND)
+        set_if_given(part, "with", packet_fields(build, step));
     set_if_given(part, "where", build_value(build, step, "where"));
     if (step->kind == FORM_EXPECT)
         json_object_set_new(part, "checks",
@@ -177,7 +196,7 @@ static void add_step(struct build *build, const struct source *step, const char 
     set_if_given(out, "repeated", build_value(build, step, "repeated"));
     add_label_use(build, step, step->kind == FORM_RESEND ? "resend" : "of", out, "of");
     add_label_use(build, step, "since", out, "since");
-    if (step->kind & (FORM_DEFER | FORM_EXPECT | FORM_ABSENT))
+    if (step->kind & (FORM_DEFER | FORM_EXPECT | FORM_ABSENT | FORM_SEND))
         add_kinds(build, step, kind, out);
     if (step->kind & (FORM_EXPECT | FORM_ABSENT | FORM_STATE)) {
         build->needs_socket = step->kind == FORM_STATE;

@@ -11,7 +11,7 @@
 #define FIXED_STRING (KEY_STRING | KEY_LITERAL)
 #define WAITS (FORM_EXPECT | FORM_ABSENT)
 #define ASSERTS (WAITS | FORM_STATE)
-#define STEP_FORMS 8
+#define STEP_FORMS 9
 
 enum {
     FORM_CASE = 1,
@@ -30,18 +30,20 @@ const struct rule STEP_RULES[] = {
     {"absent", KIND | KEY_REQUIRED, FORM_ABSENT, rule_kind},
     {"state", KEY_OBJECT | KEY_REQUIRED, FORM_STATE, rule_states},
     {"do", KEY_STRING | KEY_REQUIRED, FORM_DO, rule_routine},
+    {"send", KEY_STRING | KEY_REQUIRED, FORM_SEND, rule_kind},
 
     {"when", NAMES, 0, rule_fact},
     {"if", KEY_OBJECT, 0, rule_conditions},
     {"unless", KEY_OBJECT, 0, rule_conditions},
     {"as", KEY_STRING, ~(unsigned)FORM_DO, NULL},
-    {"by", NAMES | KEY_NULL | KEY_REQUIRED, FORM_PLAY, rule_user},
+    {"by", NAMES | KEY_NULL | KEY_REQUIRED, FORM_PLAY | FORM_SEND, rule_user},
     {"for", NAMES | KEY_NULL | KEY_REQUIRED, FORM_DEFER, rule_user},
     {"to", NAMES | KEY_NULL | KEY_REQUIRED, WAITS, rule_user},
     {"with", KEY_OBJECT, FORM_PLAY, rule_with},
     {"with", FIXED_OBJECT, FORM_DO, NULL},
+    {"fields", KEY_OBJECT, FORM_SEND, NULL},
     {"for-each", KEY_OBJECT, FORM_DO, NULL},
-    {"of", KEY_STRING, FORM_PLAY | WAITS, NULL},
+    {"of", KEY_STRING, FORM_PLAY | FORM_SEND | WAITS, NULL},
     {"optional", KEY_BOOLEAN, FORM_PLAY | FORM_EXPECT, NULL},
     {"hold", KEY_STRING, FORM_PLAY, rule_method},
     {"clause", NAMES, ASSERTS, rule_clause},
@@ -58,7 +60,7 @@ const struct rule STEP_RULES[] = {
     {"during", KEY_STRING, FORM_ABSENT, rule_timer},
     {"part", KEY_NUMBER, FORM_ABSENT, NULL},
     {"count", KEY_ARRAY, FORM_EXPECT, rule_count},
-    {"repeated", KEY_BOOLEAN, FORM_EXPECT, NULL},
+    {"repeated", KEY_BOOLEAN, WAITS, NULL},
     {0},
 };
 
@@ -81,6 +83,7 @@ const struct rule CASE_RULES[] = {
     {"logged-on", NAMES | KEY_LITERAL, 0, rule_user},
     {"answer-mode", FIXED_OBJECT, 0, rule_answer_modes},
     {"exclusive", KEY_BOOLEAN | KEY_LITERAL, 0, NULL},
+    {"floor", KEY_BOOLEAN | KEY_LITERAL, 0, NULL},
     {"vars", FIXED_OBJECT, 0, NULL},
     {"given", FIXED_LIST, 0, rule_step},
     {"steps", FIXED_LIST, 0, rule_step},
@@ -104,8 +107,9 @@ static void rule_step(const struct review *review, struct origin origin, const j
     if (form)
         rules_apply(review, origin, step, STEP_RULES, form->kinds);
     else
-        fault(review->faults, origin,
-              "a step needs one of play, release, resend, defer, expect, absent, state and do");
+        fault(
+            review->faults, origin,
+            "a step needs one of play, send, release, resend, defer, expect, absent, state and do");
 }
 
 static void rule_check(const struct review *review, struct origin origin, const json_t *check)
@@ -158,7 +162,8 @@ static void rule_id(const struct review *review, struct origin origin, const jso
 /* Content is merged before it is expanded, so the objects that merge must be there to see. */
 static void rule_content(const struct review *review, struct origin origin, const json_t *with)
 {
-    static const char *const SECTIONS[] = {"headers", "info", "sdp", "parts", "keys", NULL};
+    static const char *const SECTIONS[] = {"headers", "info",     "sdp", "parts",
+                                           "keys",    "referred", NULL};
 
     rule_with(review, origin, with);
     for (const char *const *key = SECTIONS; *key; key++)

@@ -13,6 +13,7 @@ enum form {
     FORM_ABSENT = 1 << 5,
     FORM_STATE = 1 << 6,
     FORM_DO = 1 << 7,
+    FORM_SEND = 1 << 8,
 };
 
 extern const struct rule STEP_RULES[];

@@ -1,8 +1,8 @@
 /*
  * The saved form of a plan. Every key may be left out, but a step's kind:
  *
- *   plan   format, id, title, attach, release, has_socket, group, groups, phrases, reflexes, steps,
- *          timing {response_ms, quiet_ms, early_ms, late_ms},
+ *   plan   format, id, title, attach, release, has_socket, floor, group, groups, phrases, reflexes,
+ *          steps, timing {response_ms, quiet_ms, early_ms, late_ms},
  *          parties [{name, id, sip, client, function}]
  *   step   kind, phase, place, label, of, since, if, unless, optional, move, scenario, hold, what,
  *          citation, least, most, repeated, timer, after_ms, before_ms, during_ms, parts
@@ -18,7 +18,7 @@
 static const char *const KINDS[] = {
     [STEP_PLAY] = "play",   [STEP_RELEASE] = "release", [STEP_RESEND] = "resend",
     [STEP_DEFER] = "defer", [STEP_EXPECT] = "expect",   [STEP_ABSENT] = "absent",
-    [STEP_STATE] = "state",
+    [STEP_STATE] = "state", [STEP_SEND] = "send",
 };
 
 static const char *const PHASES[] = {
@@ -122,7 +122,8 @@ static void read_what(struct reader *reader, struct step *step, json_t *json)
 
     if (step->kind == STEP_STATE) {
         want(reader, "state", what ? what : json_null(), JSON_OBJECT);
-    } else if (step->kind == STEP_DEFER || step->kind == STEP_EXPECT || step->kind == STEP_ABSENT) {
+    } else if (step->kind == STEP_DEFER || step->kind == STEP_EXPECT || step->kind == STEP_ABSENT ||
+               step->kind == STEP_SEND) {
         if (json_is_string(what) || json_is_integer(what)) {
             what = json_pack("[O]", what);
             json_object_set_new(json, "what", what);
@@ -198,22 +199,23 @@ struct plan *plan_from_json(json_t *json, struct text *errors)
     struct reader reader = {.errors = errors};
     struct plan *plan = mem_alloc(sizeof(*plan));
     json_t *timing = NULL, *parties = NULL, *steps = NULL, *item;
-    int format = 1, has_socket = false;
+    int format = 1, has_socket = false, floor = false;
     size_t i;
 
     *plan = (struct plan){
         .json = json_incref(json), .id = "", .title = "", .attach = "controlling", .release = 16};
-    unpack(&reader, "top level", json, "{s?i s?s s?s s?s s?i s?o s?b s?o s?o s?s s?o s?o s?o}",
-           "format", &format, "id", &plan->id, "title", &plan->title, "attach", &plan->attach,
-           "release", &plan->release, "timing", &timing, "has_socket", &has_socket, "parties",
-           &parties, "groups", &plan->groups, "group", &plan->group, "steps", &steps, "phrases",
-           &plan->phrases, "reflexes", &plan->reflexes);
+    unpack(&reader, "top level", json, "{s?b s?i s?s s?s s?s s?i s?o s?b s?o s?o s?s s?o s?o s?o}",
+           "floor", &floor, "format", &format, "id", &plan->id, "title", &plan->title, "attach",
+           &plan->attach, "release", &plan->release, "timing", &timing, "has_socket", &has_socket,
+           "parties", &parties, "groups", &plan->groups, "group", &plan->group, "steps", &steps,
+           "phrases", &plan->phrases, "reflexes", &plan->reflexes);
     if (format != 1)
         refuse(&reader, "format", "only 1 is known");
     want(&reader, "parties", parties, JSON_ARRAY);
     want(&reader, "steps", steps, JSON_ARRAY);
     plan->timing = read_timing(&reader, timing);
     plan->has_socket = has_socket;
+    plan->floor = floor;
     json_array_foreach (parties, i, item)
         vec_add(&plan->parties, read_party(&reader, item));
     json_array_foreach (steps, i, item)

@@ -28,6 +28,7 @@ enum step_kind {
     STEP_EXPECT,
     STEP_ABSENT,
     STEP_STATE,
+    STEP_SEND,
 };
 
 /* The requirement behind a check. In set-up, given and clean-up a step may have none: all empty. */
@@ -47,7 +48,7 @@ struct check {
 /* One party's share of a step. */
 struct part {
     const char *party;
-    const json_t *with;  /* play: an object, without nulls */
+    const json_t *with;  /* play: an object, without nulls; send: the fields, or NULL */
     const json_t *where; /* or NULL */
     struct vec checks;   /* struct check: has, checks, like, warning and no-warning */
 };
@@ -69,7 +70,7 @@ struct step {
     const char *scenario;
     const char *hold;
 
-    const json_t *what; /* defer, expect, absent: KIND, always a list; state: the object */
+    const json_t *what; /* all that name a KIND: that, always a list; state: the object */
     struct citation citation;
     size_t least, most; /* of the parties; without count, both are their number */
     bool repeated;
@@ -103,6 +104,7 @@ struct plan {
     int release;
     struct timing timing;
     bool has_socket;
+    bool floor;            /* floor control and speech must be expected too */
     struct vec parties;    /* struct party */
     const json_t *groups;  /* name to ID */
     const char *group;     /* the ID of the case's group, or NULL */

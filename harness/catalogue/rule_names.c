@@ -9,6 +9,7 @@
 #include "harness/catalogue/list.h"
 #include "harness/catalogue/rule.h"
 #include "harness/wire/field.h"
+#include "harness/wire/packet.h"
 
 static const char *const METHODS[] = {
     "INVITE", "re-INVITE", "ACK",     "BYE",       "CANCEL", "OPTIONS", "REGISTER", "PRACK",
@@ -116,6 +117,8 @@ void rule_method(const struct review *review, struct origin origin, const json_t
             return;
         spelling_consider(&spelling, METHODS[i]);
     }
+    for (size_t i = 0; packet_kind_at(i); i++)
+        spelling_consider(&spelling, packet_kind_at(i));
     fault_unknown(review->faults, origin, "kind of message", spelling.typed, spelling.best);
 }
 
@@ -127,7 +130,7 @@ void rule_kind(const struct review *review, struct origin origin, const json_t *
         if (json_integer_value(value) < 100 || json_integer_value(value) > 699)
             fault(review->faults, origin, "a status must be from 100 to 699");
     } else if (!(text[0] >= '1' && text[0] <= '6' && str_is(text + 1, "xx")) &&
-               !str_is(text, "failure") && !str_is(text, "final")) {
+               !str_is(text, "failure") && !str_is(text, "final") && !packet_family(text)) {
         rule_method(review, origin, value);
     }
 }

@@ -57,11 +57,26 @@ static void rule_sdp(const struct review *review, struct origin origin, const js
 {
     static const struct rule SDP[] = {
         {"codec", KEY_STRING | KEY_NULL, 0, NULL},
+        {"attribute", KEY_STRING | KEY_NULL, 0, NULL},
         {"floor", KEY_STRING | KEY_NULL, 0, NULL},
         {0},
     };
 
     rules_apply(review, origin, value, SDP, 0);
+}
+
+static void rule_referred(const struct review *review, struct origin origin, const json_t *value)
+{
+    static const struct rule REFERRED[] = {
+        {"id", KEY_STRING, 0, NULL},
+        {"uris", TEXTS, 0, NULL},
+        {"headers", KEY_OBJECT | KEY_NULL, 0, rule_parts},
+        {"info", KEY_OBJECT | KEY_NULL, 0, rule_info},
+        {"offer", KEY_STRING | KEY_NULL, 0, NULL},
+        {0},
+    };
+
+    rules_apply(review, origin, value, REFERRED, 0);
 }
 
 void rule_with(const struct review *review, struct origin origin, const json_t *value)
@@ -75,6 +90,7 @@ void rule_with(const struct review *review, struct origin origin, const json_t *
         {"info", KEY_OBJECT | KEY_NULL, 0, rule_info},
         {"sdp", KEY_OBJECT | KEY_NULL, 0, rule_sdp},
         {"parts", KEY_OBJECT | KEY_NULL, 0, rule_parts},
+        {"referred", KEY_OBJECT | KEY_NULL, 0, rule_referred},
         {"keys", KEY_OBJECT | KEY_NULL, 0, rule_keys},
         {0},
     };

@@ -85,6 +85,8 @@ static const char *objection(const struct hearing *hearing, int index)
     if (entry->kind != ENTRY_RECEIVED || entry->repeat || match->takers[index] != NO_STEP ||
         hearing->blamed[index])
         return NULL;
+    if (message->port != PORT_SIP && timeline_tolerates(match, index))
+        return NULL;
     if (message->defect)
         return is_keep_alive(message) ? NULL : "";
     if (!message->status && str_is(message->method, "OPTIONS"))

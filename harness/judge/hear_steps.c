@@ -8,6 +8,7 @@
 #include "harness/judge/hearing.h"
 #include "harness/judge/kind.h"
 #include "harness/judge/take.h"
+#include "harness/wire/packet.h"
 #include "harness/wire/warning.h"
 
 enum {
@@ -171,6 +172,10 @@ static void tell_what_came(struct hearing *hearing, int step, const struct part 
 
         if (entry->kind != ENTRY_RECEIVED ||
             (match->takers[i] != NO_STEP && match->takers[i] < step))
+            continue;
+        /* Floor control and speech would crowd out what explains a missing SIP message. */
+        if (!fits && entry->message->port != PORT_SIP && timeline_tolerates(match, i) &&
+            !packet_family(json_string_value(json_array_get(step_at(match, step)->what, 0))))
             continue;
         if (!fits &&
             (i < slot->cause || entry->repeat || entry->message->status == 100 ||

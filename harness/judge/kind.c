@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "harness/wire/packet.h"
 #include "harness/wire/warning.h"
 
 /* Both are 0 for a method. */
@@ -84,6 +85,10 @@ void kind_describe_message(struct text *out, const struct message *message)
 {
     struct vec warnings = {0};
 
+    if (message->port != PORT_SIP) {
+        packet_describe(out, message);
+        return;
+    }
     if (message->defect) {
         text_addf(out, "%zu bytes that are no usable SIP (%s)", message->size, message->defect);
         return;

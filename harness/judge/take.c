@@ -26,7 +26,7 @@ static bool is_played_request(const struct entry *entry, int step, const char *p
 {
     return entry->kind == ENTRY_SENT && entry->step != NO_STEP && entry->step < step &&
            !entry->repeat && !entry->message->status && !str_is(entry->message->method, "ACK") &&
-           str_is(entry->party, party);
+           entry->message->port == PORT_SIP && str_is(entry->party, party);
 }
 
 /* Clean-up must not hide a message of the test by taking it. */

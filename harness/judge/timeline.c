@@ -4,6 +4,7 @@
 
 #include "common/mem.h"
 #include "harness/wire/content.h"
+#include "harness/wire/packet.h"
 
 const struct entry *entry_at(const struct match *match, int index)
 {
@@ -22,7 +23,8 @@ int step_count(const struct match *match)
 
 bool step_is_move(const struct step *step)
 {
-    return step->kind == STEP_PLAY || step->kind == STEP_RELEASE || step->kind == STEP_RESEND;
+    return step->kind == STEP_PLAY || step->kind == STEP_RELEASE || step->kind == STEP_RESEND ||
+           step->kind == STEP_SEND;
 }
 
 bool step_is_open_ended(const struct step *step)
@@ -145,6 +147,18 @@ static bool is_presence_upkeep(const struct match *match, const struct entry *en
             str_is(entry->message->method, "SUBSCRIBE"));
 }
 
+/* When a server sends Floor Idle is left open by TS 24.380, and a receiver skips what it cannot
+ * read. */
+static bool tolerates_packet(const struct plan *plan, const struct entry *entry)
+{
+    const char *kind = entry->message->method;
+
+    if (entry->message->defect || !entry->party)
+        return true;
+    return packet_family(kind) != FAMILY_SESSION &&
+           (!plan->floor || str_is(kind, "Floor Idle") || str_is(kind, "Floor Ack"));
+}
+
 bool timeline_tolerates(const struct match *match, int index)
 {
     const struct entry *entry = entry_at(match, index);
@@ -152,6 +166,8 @@ bool timeline_tolerates(const struct match *match, int index)
 
     if (entry->repeat)
         return true;
+    if (message->port != PORT_SIP)
+        return tolerates_packet(match->plan, entry);
     if (message->status)
         return message->status < 200;
     return str_is(message->method, "ACK") || str_is(message->method, "PRACK") ||

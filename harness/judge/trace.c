@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/mem.h"
+#include "harness/wire/packet.h"
 
 enum {
     TRACE_FORMAT = 1
@@ -22,6 +23,9 @@ static const char *const trouble_names[] = {
     [TROUBLE_NO_CUE] = "no-cue",
     [TROUBLE_LEFT_OVER] = "left-over",
 };
+
+static const char *const port_names[] = {
+    [PORT_SIP] = "sip", [PORT_CONTROL] = "control", [PORT_SPEECH] = "speech"};
 
 static const struct {
     const char *key;
@@ -115,6 +119,12 @@ static json_t *entry_to_json(struct entry *entry)
     if (entry->message)
         json_object_set_new(json, "message",
                             bytes_to_json(entry->message->bytes, entry->message->size));
+    if (entry->message && entry->message->port != PORT_SIP) {
+        json_object_set_new(json, "port", json_string(port_names[entry->message->port]));
+        json_object_set_new(
+            json, "call-id",
+            bytes_to_json(entry->message->call_id, strlen(entry->message->call_id)));
+    }
     if (entry->repeat)
         json_object_set_new(json, "repeat", json_true());
     if (entry->event)
@@ -144,6 +154,22 @@ static int find_name(const char *name, const char *const *names, size_t count)
     return -1;
 }
 
+static struct message *read_message(const json_t *json, const struct text *bytes)
+{
+    const json_t *name = json_object_get(json, "port");
+    const int port = find_name(json_string_value(name), port_names, ARRAY_LEN(port_names));
+    struct message *packet = NULL;
+    struct text call_id = {0};
+
+    if (!name)
+        return message_parse(text_string(bytes), bytes->length);
+    if (port > PORT_SIP && bytes_from_json(&call_id, json_object_get(json, "call-id")))
+        packet =
+            packet_parse((enum port)port, text_string(&call_id), text_string(bytes), bytes->length);
+    text_free(&call_id);
+    return packet;
+}
+
 static bool read_contents(struct entry *entry, const json_t *json)
 {
     const json_t *message = json_object_get(json, "message");
@@ -160,7 +186,8 @@ static bool read_contents(struct entry *entry, const json_t *json)
     }
     if (good && (entry->kind == ENTRY_RECEIVED || entry->kind == ENTRY_SENT)) {
         good = bytes_from_json(&bytes, message);
-        entry->message = message_parse(text_string(&bytes), bytes.length);
+        entry->message = read_message(json, &bytes);
+        good = good && entry->message;
     }
     text_free(&bytes);
     return good;

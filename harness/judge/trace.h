@@ -10,8 +10,8 @@
 #define NO_STEP (-1)
 
 enum entry_kind {
-    ENTRY_RECEIVED, /* SIP from the server */
-    ENTRY_SENT,     /* SIP to the server */
+    ENTRY_RECEIVED, /* SIP or a media packet from the server */
+    ENTRY_SENT,     /* the same to the server */
     ENTRY_EVENT,    /* from the server's socket */
     ENTRY_BEGIN,    /* a step began */
     ENTRY_END,      /* it ended, met or not */

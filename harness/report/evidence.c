@@ -5,10 +5,26 @@
 
 #include "harness/report/printable.h"
 #include "harness/target/files.h"
+#include "harness/wire/packet.h"
 
 static const char *or_empty(const char *string)
 {
     return string ? string : "";
+}
+
+static void add_packet(struct text *log, const struct message *packet)
+{
+    struct text words = {0};
+
+    packet_describe(&words, packet);
+    printable_add(log, text_string(&words));
+    text_free(&words);
+    for (size_t i = 0; i < packet->size; i++)
+        text_addf(log, "%s%02x",
+                  i % 32 == 0  ? "\n"
+                  : i % 4 == 0 ? " "
+                               : "",
+                  (unsigned char)packet->bytes[i]);
 }
 
 static void add_message(struct text *log, const struct entry *entry)
@@ -23,7 +39,10 @@ static void add_message(struct text *log, const struct entry *entry)
     text_addf(log, " (%s, local %s, remote %s)%s\n\n", or_empty(entry->transport),
               or_empty(entry->local), or_empty(entry->remote),
               entry->repeat ? ", a retransmission" : "");
-    printable_add_lines(log, message->bytes, message->size);
+    if (message->port != PORT_SIP)
+        add_packet(log, message);
+    else
+        printable_add_lines(log, message->bytes, message->size);
     if (log->data[log->length - 1] != '\n')
         text_add(log, "\n");
 }

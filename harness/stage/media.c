@@ -161,10 +161,13 @@ char *media_describe(struct media *media, const union address *local, const json
 {
     const char *codec = json_string_value(json_object_get(wanted, "codec"));
     const char *floor = json_string_value(json_object_get(wanted, "floor"));
+    const char *attribute = json_string_value(json_object_get(wanted, "attribute"));
     struct text streams = {0};
 
     if (!media->open && !open_ports(media, local))
         return NULL;
+    if (attribute)
+        text_addf(&streams, "a=%s\r\n", attribute);
     if (offer)
         add_answer(&streams, media, codec, floor, offer);
     if (!offer && codec)

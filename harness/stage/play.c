@@ -20,6 +20,8 @@ struct play *play_new(struct relay relay, struct sipp_house *house, struct feed 
                                    .house = house,
                                    .started_step = NO_STEP,
                                    .news = true};
+    play->channels = (struct channels){
+        .relay = &play->relay, .reflexes = &play->reflexes, .news = &play->troupe.news};
     play->feed = feed;
     return play;
 }
@@ -29,6 +31,7 @@ void play_free(struct play *play, struct trace *trace)
     troupe_free(&play->troupe);
     reflex_resume(&play->reflexes);
     match_free(play->troupe.match);
+    channels_free(&play->channels);
     relay_free_dialogs(&play->relay);
     *trace = play->relay.trace;
     free(play);
@@ -134,13 +137,50 @@ static enum step_result run_resend(struct play *play, const struct step *step)
 {
     const struct entry *entry = match_label(play->troupe.match, step->of, NULL);
 
-    if (!entry || entry->kind != ENTRY_SENT) {
+    if (!entry || entry->kind != ENTRY_SENT || entry->message->port != PORT_SIP) {
         relay_trouble(&play->relay, TROUBLE_NO_CUE, play->step, "no message %s was sent", step->of);
         return STEP_DIVERGED;
     }
     relay_resend(&play->relay, entry->message, play->step);
     play->relay.latest_us = now_us();
     return STEP_DONE;
+}
+
+static struct dialog *media_dialog(const struct play *play, const struct step *step,
+                                   const char *party, const char *kind)
+{
+    const struct entry *of = step->of ? match_label(play->troupe.match, step->of, party) : NULL;
+
+    if (step->of && !of)
+        return NULL;
+    return channels_find(&play->channels, party, kind, of ? of->message : NULL);
+}
+
+static enum step_result run_send(struct play *play, const struct step *step)
+{
+    const char *kind = json_string_value(json_array_get(step->what, 0));
+    bool sent = true;
+
+    /* An earlier move's ACK goes first. */
+    if (troupe_has(&play->troupe, ACTOR_DUE) && !overdue(play))
+        return STEP_WAITS;
+    VEC_FOREACH (const struct part, part, &step->parts) {
+        if (media_dialog(play, step, part->party, kind))
+            continue;
+        if (!overdue(play))
+            return STEP_WAITS;
+        relay_trouble(&play->relay, TROUBLE_NO_CUE, play->step, "%s has no media stream for %s",
+                      part->party, kind);
+        return STEP_DIVERGED;
+    }
+    VEC_FOREACH (const struct part, part, &step->parts) {
+        json_t *fields = match_expand(play->troupe.match, part->with, part->party);
+
+        sent = sent && channels_send(&play->channels, media_dialog(play, step, part->party, kind),
+                                     kind, fields, play->step);
+        json_decref(fields);
+    }
+    return sent ? STEP_DONE : STEP_DIVERGED;
 }
 
 static enum step_result run_step(struct play *play, const struct step *step)
@@ -152,6 +192,8 @@ static enum step_result run_step(struct play *play, const struct step *step)
         return troupe_release(&play->troupe, play->step, overdue(play));
     case STEP_RESEND:
         return run_resend(play, step);
+    case STEP_SEND:
+        return run_send(play, step);
     case STEP_DEFER:
         VEC_FOREACH (const struct part, part, &step->parts)
             reflex_defer(&play->reflexes, part->party, step->what);
@@ -294,6 +336,7 @@ void play_advance(struct play *play)
         for (bool done = true; done && play->act != ACT_OVER;) {
             play->idle = false;
             reflex_react(&play->reflexes);
+            channels_react(&play->channels);
             done = relay->broken || act_is_done(play);
             /* A server that has never spoken has nothing to clean up. */
             if (relay->broken || (done && play->act == ACT_LISTENING && !relay->heard))
@@ -302,6 +345,7 @@ void play_advance(struct play *play)
                 enter(play, play->act + 1);
         }
         reflex_react(&play->reflexes);
+        channels_react(&play->channels);
     }
     relay_tick(relay);
     VEC_FOREACH (struct actor, actor, &play->troupe.actors)

@@ -2,6 +2,7 @@
 #ifndef HARNESS_STAGE_PLAY_H
 #define HARNESS_STAGE_PLAY_H
 
+#include "harness/stage/channel.h"
 #include "harness/stage/feed.h"
 #include "harness/stage/reflex.h"
 #include "harness/stage/troupe.h"
@@ -21,6 +22,7 @@ struct play {
     struct relay relay;
     struct reflexes reflexes;
     struct troupe troupe;
+    struct channels channels;
     struct feed *feed;
 
     enum act act;

@@ -71,24 +71,28 @@ static const char *kind_of(const struct exchange *exchange, const struct message
                                                                           : message->method;
 }
 
-void reflex_notice(struct reflexes *reflexes, struct exchange *exchange,
-                   const struct message *message)
+bool reflex_is_deferred(struct reflexes *reflexes, const char *party, const char *kind)
 {
-    const char *kind = kind_of(exchange, message);
     size_t index;
     const json_t *wanted;
 
     VEC_FOREACH (struct deferral, deferral, &reflexes->deferrals) {
         json_array_foreach (deferral->kinds, index, wanted) {
-            if (str_is(deferral->party, exchange->dialog->party->name) &&
-                str_is(json_string_value(wanted), kind)) {
-                exchange->deferred = true;
+            if (str_is(deferral->party, party) && str_is(json_string_value(wanted), kind)) {
                 vec_remove(&reflexes->deferrals, deferral);
                 free(deferral);
-                return;
+                return true;
             }
         }
     }
+    return false;
+}
+
+void reflex_notice(struct reflexes *reflexes, struct exchange *exchange,
+                   const struct message *message)
+{
+    if (reflex_is_deferred(reflexes, exchange->dialog->party->name, kind_of(exchange, message)))
+        exchange->deferred = true;
 }
 
 void reflex_resume(struct reflexes *reflexes)

@@ -20,6 +20,8 @@ struct reflexes {
 
 /* kinds is a list of methods. Both are borrowed. */
 void reflex_defer(struct reflexes *reflexes, const char *party, const json_t *kinds);
+/* Whether a deferral asks for that kind. If so, it is used up. */
+bool reflex_is_deferred(struct reflexes *reflexes, const char *party, const char *kind);
 /* For each new message: leaves it to the case if a deferral asks for that. */
 void reflex_notice(struct reflexes *reflexes, struct exchange *exchange,
                    const struct message *message);

@@ -6,6 +6,7 @@
 #include "common/mem.h"
 #include "common/multipart.h"
 #include "harness/stage/info.h"
+#include "harness/stage/referral.h"
 #include "harness/wire/field.h"
 #include "harness/wire/uri.h"
 
@@ -181,6 +182,19 @@ static char *with_length(char *message)
     return filled;
 }
 
+/* RFC 8262: the ID of a sole body goes in the message's own header. */
+static void add_referral(struct parts *parts, struct text *headers, const json_t *referred,
+                         const struct link *link)
+{
+    const char *id = json_string_value(json_object_get(referred, "id"));
+
+    add_part(parts, REFERRAL_TYPE, referral_write(referred, link));
+    if (parts->texts.count > 1)
+        parts->list[parts->texts.count - 1].id = id;
+    else if (id)
+        text_addf(headers, "Content-ID: <%s>\r\n", id);
+}
+
 static bool set_content(json_t *keys, const struct cue *cue, const struct gate *gate,
                         const struct link *link)
 {
@@ -202,6 +216,8 @@ static bool set_content(json_t *keys, const struct cue *cue, const struct gate *
         add_part(&parts, type,
                  str_is(type, "message/sip") ? with_length(text_take(&text)) : text_take(&text));
     }
+    if (json_object_get(cue->with, "referred"))
+        add_referral(&parts, &headers, json_object_get(cue->with, "referred"), link);
 
     char *content_type = multipart_join(&body, parts.list, parts.texts.count);
 
@@ -242,7 +258,8 @@ static void set_request(json_t *keys, const struct cue *cue, const struct gate *
     if (!invite || (sends(cue, "ACK") && exchange_succeeded(invite)))
         return;
 
-    /* A CANCEL, and the ACK of a failure, belong to the INVITE's hop (RFC 3261 9.1, 17.1.1.3). */
+    /* A CANCEL, and the ACK of a failure, belong to the INVITE's hop (RFC 3261 9.1, 17.1.1.3).
+     */
     const char *to = sends(cue, "ACK") ? message_header(invite->final, "To") : NULL;
 
     set(keys, "target", invite->request->uri);

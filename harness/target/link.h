@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "common/vec.h"
 #include "harness/target/secrets.h"
 
 enum transport {
@@ -20,9 +21,10 @@ struct endpoint {
 struct link {
     enum transport transport;
     struct endpoint server;
-    struct endpoint local; /* port 0 picks a free one */
-    char *socket;          /* the server's introspection socket, or NULL */
-    bool bare_values;      /* mcptt-info values are written without their wrapper */
+    struct endpoint local;  /* port 0 picks a free one */
+    struct vec media_hosts; /* strings: further addresses at which the server takes media */
+    char *socket;           /* the server's introspection socket, or NULL */
+    bool bare_values;       /* mcptt-info values are written without their wrapper */
     bool prefixed_xml;
     const struct secrets *secrets; /* or NULL */
 };

@@ -77,6 +77,7 @@ static const char *read_link(struct profile *profile)
 
     link->transport =
         str_is(string_at(profile->json, "transport"), "tcp") ? TRANSPORT_TCP : TRANSPORT_UDP;
+    copy_strings(&link->media_hosts, section(profile, "media-addresses"));
     link->socket = str_copy(string_at(profile->json, "socket"));
     link->bare_values = str_is(string_at(section(profile, "xml"), "values"), "bare");
     link->prefixed_xml = json_is_true(json_object_get(section(profile, "xml"), "prefixed"));
@@ -145,6 +146,7 @@ void profile_free(struct profile *profile)
     text_free(&profile->token_key);
     free(profile->link.server.host);
     free(profile->link.local.host);
+    vec_free(&profile->link.media_hosts, free);
     free(profile->link.socket);
     free(profile->path);
     json_decref(profile->json);

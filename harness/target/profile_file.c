@@ -1,5 +1,6 @@
 #include "harness/target/profile_file.h"
 
+#include <arpa/inet.h>
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,6 +25,7 @@ static const struct json_key root_keys[] = {
     {"address", KEY_STRING},
     {"transport", KEY_STRING},
     {"local-address", KEY_STRING},
+    {"media-addresses", KEY_STRINGS},
     {"socket", KEY_STRING | KEY_NULL},
     {"release", KEY_INTEGER},
     {"attachments", KEY_STRINGS},
@@ -240,6 +242,18 @@ static void check_link(struct json_file *file)
         check_choice(file, xml, "values", "wrapped", "bare");
 }
 
+static void check_media_addresses(struct json_file *file)
+{
+    struct in6_addr address;
+    const json_t *item;
+    size_t i;
+
+    json_array_foreach (json_object_get(file->root, "media-addresses"), i, item)
+        if (inet_pton(AF_INET, json_string_value(item), &address) != 1 &&
+            inet_pton(AF_INET6, json_string_value(item), &address) != 1)
+            json_file_error(file, item, "\"media-addresses\" takes IP addresses, without ports");
+}
+
 static bool check_file(struct json_file *file, const struct vocabulary *vocabulary)
 {
     if (!json_file_check(file, file->root, root_keys, ARRAY_LEN(root_keys)))
@@ -260,6 +274,7 @@ static bool check_file(struct json_file *file, const struct vocabulary *vocabula
     check_list(file, "log-on", "log-on step", &vocabulary->log_on);
     check_tokens(file);
     check_link(file);
+    check_media_addresses(file);
     check_identities(file, vocabulary);
     check_priorities(file);
     check_times(file, vocabulary);

@@ -7,6 +7,7 @@
 #include "common/spelling.h"
 #include "harness/wire/content.h"
 #include "harness/wire/header.h"
+#include "harness/wire/packet.h"
 #include "harness/wire/sdp.h"
 #include "harness/wire/uri.h"
 #include "harness/wire/warning.h"
@@ -171,6 +172,8 @@ void field_read(const struct field_source *source, const char *field, struct vec
         read_warnings(message, values);
     } else if (str_starts(field, "accept-contact")) {
         read_accept_contact(message, str_is(field, "accept-contact.strict"), values);
+    } else if (str_starts(field, "packet.")) {
+        packet_read_field(message, field + strlen("packet."), values);
     } else if (str_starts(field, "header.")) {
         read_header(message, field + strlen("header."), values);
     } else {
@@ -286,5 +289,7 @@ const char *field_fault(const char *field)
         return xml_fault(rest);
     if ((rest = after(field, "sdp.")))
         return sdp_has_field(rest) ? NULL : "there is no such SDP field";
+    if ((rest = after(field, "packet.")))
+        return packet_has_field(rest) ? NULL : "no packet has such a field";
     return "there is no such field";
 }

@@ -14,8 +14,15 @@ struct header {
     char *value; /* unfolded and trimmed */
 };
 
+enum port {
+    PORT_SIP,
+    PORT_CONTROL, /* with the next one: a media packet, see packet.h */
+    PORT_SPEECH,
+};
+
 /* No string is NULL; what is absent is empty. */
 struct message {
+    enum port port;
     char *bytes;
     size_t size;
     const char *defect; /* why no transaction can use it, or NULL */

@@ -197,6 +197,23 @@ void sdp_read_field(const char *sdp, const char *name, struct vec *values)
     description_free(&description);
 }
 
+char *sdp_stream_address(const char *sdp, const char *media)
+{
+    struct description description = {0};
+    struct vec values = {0};
+
+    description_read(&description, sdp);
+    VEC_FOREACH (const struct stream, stream, &description.streams)
+        if (stream->port > 0 && str_is_nocase(stream->media, media))
+            read_stream_field(stream, "address", &values);
+
+    char *first = values.count ? str_copy(values.items[0]) : NULL;
+
+    vec_free(&values, free);
+    description_free(&description);
+    return first;
+}
+
 /* One channel may be written or left out. */
 static size_t encoding_size(const char *encoding)
 {

@@ -10,6 +10,9 @@
 bool sdp_has_field(const char *name);
 void sdp_read_field(const char *sdp, const char *name, struct vec *values);
 
+/* ADDRESS:PORT of the first such stream in use, or NULL. The caller frees it. */
+char *sdp_stream_address(const char *sdp, const char *media);
+
 /* Why the answer does not fit the offer, or NULL. Either may be NULL. */
 const char *sdp_answer_fault(const char *offer, const char *answer);
 

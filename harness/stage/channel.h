@@ -1,0 +1,29 @@
+/* The media ports of a play's dialogs: it records what arrives, acknowledges it, and sends. */
+#ifndef HARNESS_STAGE_CHANNEL_H
+#define HARNESS_STAGE_CHANNEL_H
+
+#include "harness/stage/reflex.h"
+
+struct channels {
+    struct relay *relay;
+    struct reflexes *reflexes;
+    bool *news; /* set whenever a packet arrives */
+    struct vec open;
+    size_t speech_count, control_count;
+};
+
+/* Starts to read the ports that were opened since, and sends the acknowledgements that are due. */
+void channels_react(struct channels *channels);
+/*
+ * The party's dialog whose server port takes that kind: that of the labelled message or, for NULL,
+ * the latest. NULL if there is none yet.
+ */
+struct dialog *channels_find(const struct channels *channels, const char *party, const char *kind,
+                             const struct message *labelled);
+/* For a dialog that channels_find gave. Returns false after recording the trouble. */
+bool channels_send(struct channels *channels, struct dialog *dialog, const char *kind,
+                   const json_t *fields, int step);
+/* Closes the ports. Comes before the dialogs are freed. */
+void channels_free(struct channels *channels);
+
+#endif
