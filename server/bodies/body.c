@@ -33,6 +33,12 @@ const struct mime_part *body_part(const struct body *body, enum body_kind kind)
     return part ? part : multipart_find(&body->parts, media_types[kind].draft);
 }
 
+bool body_part_is(const struct mime_part *part, enum body_kind kind)
+{
+    return str_is(part->type, media_types[kind].final) ||
+           str_is(part->type, media_types[kind].draft);
+}
+
 const char *body_parse(struct body *body, const char *content_type, const char *bytes, size_t size)
 {
     *body = (struct body){0};

@@ -40,6 +40,7 @@ struct body {
 const char *body_parse(struct body *body, const char *content_type, const char *bytes, size_t size);
 /* The first part of this kind, under its final or its draft media type, or NULL. */
 const struct mime_part *body_part(const struct body *body, enum body_kind kind);
+bool body_part_is(const struct mime_part *part, enum body_kind kind);
 void body_free(struct body *body);
 
 /* The final media type. */

@@ -3,6 +3,7 @@
 #include "common/xml.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 void conference_info_add_user(struct text *users, const char *id)
 {
@@ -22,4 +23,20 @@ void conference_info_write(struct text *out, const char *entity, uint32_t versio
     text_addf(out, "\" state=\"full\" version=\"%" PRIu32 "\"><users>", version);
     text_add_bytes(out, text_string(users), users->length);
     text_add(out, "</users></conference-info>\r\n");
+}
+
+bool conference_info_renumber(struct text *out, const char *bytes, size_t size, uint32_t version)
+{
+    xmlDoc *document = xml_read_memory(bytes, size, "conference-info", NULL);
+
+    if (!document)
+        return false;
+    char *number = str_format("%" PRIu32, version);
+
+    xmlSetProp(xmlDocGetRootElement(document), BAD_CAST "version", BAD_CAST number);
+    text_add(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n");
+    xml_add_element(out, xml_root(document));
+    free(number);
+    xmlFreeDoc(document);
+    return true;
 }

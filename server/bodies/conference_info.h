@@ -11,5 +11,7 @@ void conference_info_add_user(struct text *users, const char *id);
 /* Appends a document with the full state. */
 void conference_info_write(struct text *out, const char *entity, uint32_t version,
                            const struct text *users);
+/* Appends a received document with another version. False if it is not XML. */
+bool conference_info_renumber(struct text *out, const char *bytes, size_t size, uint32_t version);
 
 #endif

@@ -12,12 +12,22 @@ void mcptt_add_service(struct sip_message *request)
 {
     sip_add(request, "Accept-Contact", "*;" MCPTT_TAG ";require;explicit");
     sip_addf(request, "Accept-Contact", "*;%s;require;explicit", icsi_feature);
+    mcptt_add_asserted_service(request);
+}
+
+void mcptt_add_asserted_service(struct sip_message *request)
+{
     sip_add(request, "P-Asserted-Service", ICSI);
 }
 
 void mcptt_add_preferred_service(struct sip_message *request)
 {
     sip_add(request, "P-Preferred-Service", ICSI);
+}
+
+void mcptt_add_contact(struct sip_message *message, const char *uri)
+{
+    sip_addf(message, "Contact", "<%s>;" MCPTT_TAG ";%s", uri, icsi_feature);
 }
 
 void mcptt_add_focus_contact(struct sip_message *message, const char *session_identity)

@@ -7,8 +7,10 @@
 
 /* Both Accept-Contact headers, and P-Asserted-Service. */
 void mcptt_add_service(struct sip_message *request);
+void mcptt_add_asserted_service(struct sip_message *request);
 void mcptt_add_preferred_service(struct sip_message *request);
-/* A Contact with both MCPTT feature tags and isfocus. */
+/* A Contact with both MCPTT feature tags; and one with isfocus as well. */
+void mcptt_add_contact(struct sip_message *message, const char *uri);
 void mcptt_add_focus_contact(struct sip_message *message, const char *session_identity);
 /* Whether Accept-Contact has the MCPTT ICSI; and whether it has the g.3gpp.mcptt tag as well. */
 bool mcptt_has_icsi(const struct sip_message *request);

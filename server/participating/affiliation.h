@@ -6,6 +6,8 @@
 
 bool pf_is_affiliated(const struct binding *client, const char *group_id);
 bool pf_alias_is_active(const struct binding *client, const char *alias);
+/* False if affiliating to this group would take the user beyond N2. */
+bool implicit_affiliation_is_possible(const struct binding *client, const char *group_id);
 
 /* An implicit affiliation that awaits the outcome of its call. It may outlive the binding. */
 struct implicit_affiliation;

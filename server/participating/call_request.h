@@ -38,7 +38,8 @@ bool call_request_is_private(const struct call_request *request);
 bool call_request_has_priority(const struct call_request *request);
 /* Whether this call or alert is to affiliate the user (9.2.2.2.12). */
 bool call_request_affiliates(const struct call_request *request);
-/* Whether the caller's private call list admits this user. */
+/* Whether the caller may call only those on the private call list; and whether this user. */
+bool call_request_is_confined(const struct call_request *request);
 bool call_request_may_call(const struct call_request *request, const char *callee);
 /* The PSI of the controlling function, or NULL. */
 const char *call_request_host(const struct call_request *request);

@@ -60,6 +60,8 @@ void notifier_changed(struct notifier *notifier)
         send_notify(notifier, &notifier->last);
         return;
     }
+    if (notifier->package->has_state && !notifier->package->has_state(notifier->owner))
+        return;
     sip_addf(&notify, "Subscription-State", "active;expires=%" PRIu64, remaining_s(notifier));
     notifier->package->compose(notifier->owner, &notify);
     send_notify(notifier, &notify);

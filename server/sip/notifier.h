@@ -17,6 +17,8 @@ struct event_package {
     const char *media_type; /* which an Accept header must allow */
     uint32_t default_s;     /* for a SUBSCRIBE without Expires */
     uint32_t minimum_s;     /* less gets 423, unless it is an explicit 0 */
+    /* May be NULL. While it says no, only a terminating NOTIFY is sent. */
+    bool (*has_state)(void *owner);
     /*
      * Adds the headers and the body that tell the present state. Runs once for each NOTIFY, also
      * from within the calls below, and must make none of them.

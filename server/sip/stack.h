@@ -39,6 +39,8 @@ char *sip_local_uri(const struct sip_stack *stack, const char *user);
 /* Our numeric address, without brackets or port: for SDP. */
 const char *sip_local_host(const struct sip_stack *stack);
 
+/* Whether the sender names the option in Supported or Require. */
+bool sip_supports(const struct sip_message *message, const char *option);
 const struct sip_message *sip_request_of(const struct sip_transaction *transaction);
 /* content may be NULL. A final status frees the transaction and its request. */
 void sip_reply(struct sip_transaction *transaction, int status, const struct sip_message *content);

@@ -39,7 +39,5 @@ void sip_transaction_free(struct sip_transaction *transaction);
 /* A response that has one header. */
 void sip_reply_with(struct sip_transaction *transaction, int status, const char *name,
                     const char *value);
-/* Whether the sender names the option in Supported or Require. */
-bool sip_supports(const struct sip_message *message, const char *option);
 
 #endif
