@@ -23,7 +23,7 @@ static rule_fn rule_check, rule_step, rule_row, rule_id, rule_answer_modes;
 /* The first STEP_FORMS each name a kind of step. */
 const struct rule STEP_RULES[] = {
     {"play", KEY_STRING | KEY_REQUIRED, FORM_PLAY, rule_move},
-    {"release", NAMES, FORM_RELEASE, rule_user},
+    {"release", NAMES, FORM_RELEASE, rule_party},
     {"resend", KEY_STRING | KEY_REQUIRED, FORM_RESEND, NULL},
     {"defer", KIND | KEY_REQUIRED, FORM_DEFER, rule_kind},
     {"expect", KIND | KEY_REQUIRED, FORM_EXPECT, rule_kind},
@@ -36,9 +36,9 @@ const struct rule STEP_RULES[] = {
     {"if", KEY_OBJECT, 0, rule_conditions},
     {"unless", KEY_OBJECT, 0, rule_conditions},
     {"as", KEY_STRING, ~(unsigned)FORM_DO, NULL},
-    {"by", NAMES | KEY_NULL | KEY_REQUIRED, FORM_PLAY | FORM_SEND, rule_user},
-    {"for", NAMES | KEY_NULL | KEY_REQUIRED, FORM_DEFER, rule_user},
-    {"to", NAMES | KEY_NULL | KEY_REQUIRED, WAITS, rule_user},
+    {"by", NAMES | KEY_NULL | KEY_REQUIRED, FORM_PLAY | FORM_SEND, rule_party},
+    {"for", NAMES | KEY_NULL | KEY_REQUIRED, FORM_DEFER, rule_party},
+    {"to", NAMES | KEY_NULL | KEY_REQUIRED, WAITS, rule_party},
     {"with", KEY_OBJECT, FORM_PLAY, rule_with},
     {"with", FIXED_OBJECT, FORM_DO, NULL},
     {"fields", KEY_OBJECT, FORM_SEND, NULL},

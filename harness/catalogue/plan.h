@@ -78,7 +78,7 @@ struct step {
     int64_t after_ms, before_ms, during_ms; /* 0 if not given; during is already scaled */
 };
 
-/* The name of a function's dialogs about affiliations and aliases, which the relay conducts. */
+/* The name of dialogs about affiliations and aliases, whose upkeep needs no step. */
 #define PRESENCE_DIALOG "presence"
 
 struct party {

@@ -5,6 +5,7 @@
 
 #include "common/mem.h"
 #include "common/spelling.h"
+#include "harness/catalogue/build.h"
 #include "harness/catalogue/facts.h"
 #include "harness/catalogue/list.h"
 #include "harness/catalogue/rule.h"
@@ -32,6 +33,12 @@ void rule_user(const struct review *review, struct origin origin, const json_t *
 {
     known_in_vec(review->faults, origin, "user", json_string_value(value),
                  &review->library->cast->users);
+}
+
+void rule_party(const struct review *review, struct origin origin, const json_t *value)
+{
+    if (!function_attachment(json_string_value(value)))
+        rule_user(review, origin, value);
 }
 
 void rule_checks(const struct review *review, struct origin origin, const json_t *value)

@@ -137,14 +137,16 @@ bool timeline_is_background(const struct match *match, const struct message *mes
     return false;
 }
 
-/* A participating function may publish and subscribe in any order, and at any time. */
+/* A participating function may publish, subscribe and notify in any order, at any time. */
 static bool is_presence_upkeep(const struct match *match, const struct entry *entry)
 {
     const struct party *party = plan_party(match->plan, entry->party);
+    const char *method = entry->message->method;
 
-    return party && party->function && str_is(entry->dialog, PRESENCE_DIALOG) &&
-           (str_is(entry->message->method, "PUBLISH") ||
-            str_is(entry->message->method, "SUBSCRIBE"));
+    if (!party || !str_is(entry->dialog, PRESENCE_DIALOG))
+        return false;
+    return party->function ? str_is(method, "PUBLISH") || str_is(method, "SUBSCRIBE")
+                           : str_is(method, "NOTIFY");
 }
 
 /* When a server sends Floor Idle is left open by TS 24.380, and a receiver skips what it cannot
