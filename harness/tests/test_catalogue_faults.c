@@ -36,6 +36,8 @@ static void mistakes_in_steps(void **state)
     static const struct mistake MISTAKES[] = {
         {"\n{'expcet': 200}", "a step needs one of"},
         {"{" EXPECT ",\n'warnng': 111}", "unknown key 'warnng'; did you mean 'warning'?"},
+        {"{'expect': 200, 'clause': '10.1/1',\n'to': 'controlling'}",
+         "'controlling' is not a party in the attachment controlling"},
         {"{" EXPECT ",\n'hold': 'ACK'}", "unknown key 'hold'"},
         {"{" EXPECT ",\n'optional': 1}", "'optional' must be true or false"},
         {"{" EXPECT ",\n'optional': '${bob}'}", "'optional' must be true or false"},
