@@ -32,6 +32,7 @@ struct sdp_speech {
     bool octet_aligned;
     unsigned ptime, max_ptime; /* 0 if not given */
     enum sdp_direction direction;
+    uint8_t line; /* which m= line it is, counted from 1 */
 };
 
 /* TS 24.380 clause 14. */
@@ -48,6 +49,7 @@ struct sdp_floor {
     const char *address;
     uint16_t port;
     struct sdp_floor_options options;
+    uint8_t line;
 };
 
 /* Read-only. */

@@ -191,6 +191,7 @@ static const char *add_stream(struct description *description, const struct sect
 {
     struct sdp *sdp = &description->sdp;
     struct stream stream = section->stream;
+    const uint8_t line = (uint8_t)(description->stream_count + 1);
 
     if (description->stream_count == SDP_MAX_STREAMS)
         return "the SDP has too many streams";
@@ -198,9 +199,11 @@ static const char *add_stream(struct description *description, const struct sect
         return "the SDP has a stream without an address";
     if (section->port && !sdp->speech.present && find_speech(&sdp->speech, section)) {
         stream.use = STREAM_SPEECH;
+        sdp->speech.line = line;
     } else if (section->port && !sdp->floor.present && is_floor_control(&stream)) {
         stream.use = STREAM_FLOOR;
-        sdp->floor = (struct sdp_floor){true, section->address, section->port, section->floor};
+        sdp->floor =
+            (struct sdp_floor){true, section->address, section->port, section->floor, line};
     }
     description->streams =
         mem_resize(description->streams, description->stream_count + 1, sizeof(stream));

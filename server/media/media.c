@@ -28,6 +28,11 @@ bool media_is_acceptable(const struct sdp *sdp)
     return sdp && sdp->speech.present;
 }
 
+bool media_formats_match(const struct sdp *a, const struct sdp *b)
+{
+    return a->speech.octet_aligned == b->speech.octet_aligned;
+}
+
 struct media_session *media_session_new(const char *address, const struct sdp *model,
                                         const struct service_config *config)
 {

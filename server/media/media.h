@@ -11,6 +11,8 @@ struct media_leg;
 
 /* Whether the description has speech that we can carry. Takes NULL. */
 bool media_is_acceptable(const struct sdp *sdp);
+/* Whether speech can pass between these two unchanged (RFC 4867 8.3.1). */
+bool media_formats_match(const struct sdp *a, const struct sdp *b);
 
 /* All legs share one pair of ports. Offers follow model. NULL if there are no ports to be had. */
 struct media_session *media_session_new(const char *address, const struct sdp *model,
