@@ -6,6 +6,7 @@ static const struct {
     const char *code;
     const char *phrase;
 } warnings[] = {
+    [WARN_100_NOT_AUTHORISED] = {"100", "function not allowed due to user authorisation"},
     [WARN_102_TOO_MANY_AFFILIATIONS] = {"102", "too many simultaneous affiliations"},
     [WARN_103_TOO_MANY_CALLS] = {"103", "maximum simultaneous MCPTT group calls reached"},
     [WARN_104_NO_FOCUS] = {"104", "isfocus not assigned"},
@@ -72,4 +73,16 @@ void warning_add(struct sip_message *response, enum warning warning, const char 
                                .name = warnings[warning].code,
                                .to = "sent",
                                .clause = clause});
+}
+
+bool warning_is_in(const struct sip_message *response, enum warning warning)
+{
+    struct vec texts = {0};
+    bool found = false;
+
+    sip_warnings(response, &texts);
+    VEC_FOREACH (const char, text, &texts)
+        found = found || str_starts(text, warnings[warning].code);
+    vec_free(&texts, free);
+    return found;
 }

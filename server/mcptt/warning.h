@@ -7,6 +7,7 @@
 
 enum warning {
     WARN_NONE,
+    WARN_100_NOT_AUTHORISED,
     WARN_102_TOO_MANY_AFFILIATIONS,
     WARN_103_TOO_MANY_CALLS,
     WARN_104_NO_FOCUS,
@@ -50,5 +51,6 @@ enum warning {
 /* Adds the header and emits the event. Does nothing for WARN_NONE. */
 void warning_add(struct sip_message *response, enum warning warning, const char *agent,
                  const struct event_scope *scope, const char *clause);
+bool warning_is_in(const struct sip_message *response, enum warning warning);
 
 #endif

@@ -28,10 +28,10 @@ struct call_table {
     size_t idle_count;
 
     /*
-     * Offered each admitted terminating INVITE with automatic commencement, unless NULL. Returns
-     * true if it has taken the transaction, for a pre-established session.
+     * Offered each admitted terminating INVITE. Returns true if it has taken the transaction, for a
+     * pre-established session.
      */
-    bool (*take_automatic)(struct call_request *request);
+    bool (*take_call)(struct call_request *request, bool automatic);
 };
 
 #endif

@@ -34,6 +34,8 @@ struct participating {
     struct map registrations; /* public user identity: struct registration */
     struct map publications;  /* entity tag: struct binding */
     struct call_table calls;
+    struct map pre_sessions;         /* the user part of its URI: struct pre_session */
+    struct map pre_sessions_of_user; /* MCPTT ID: struct vec of those, oldest first */
     bool shut_down;
 };
 

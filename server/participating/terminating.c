@@ -72,7 +72,7 @@ void terminating_invite(struct call_request *request, const struct body *body)
         return;
     bool automatic = is_automatic(request);
 
-    if (automatic && calls->take_automatic && calls->take_automatic(request))
+    if (calls->take_call(request, automatic))
         return;
     if (!bridge_terminate(request, body, automatic))
         call_request_refuse(request, 500, WARN_NONE, clause);
