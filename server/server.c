@@ -9,7 +9,9 @@
 #include "server/core/timer.h"
 #include "server/introspect/socket.h"
 #include "server/introspect/views.h"
+#include "server/participating/participating.h"
 #include "server/sip/transport.h"
+#include "server/sip/trust.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -27,6 +29,7 @@ struct server {
     struct sip_wire *wire;
     struct sip_stack *stack;
     struct controlling *controlling;
+    struct participating *participating;
     struct introspect *introspect;
     uint64_t started_us;
 };
@@ -35,29 +38,36 @@ struct server {
 static void dispatch(void *owner, struct sip_transaction *transaction)
 {
     const struct server *server = owner;
-    const char *uri = sip_request_of(transaction)->uri;
+    const struct sip_message *request = sip_request_of(transaction);
+    unsigned roles = server->settings->roles;
 
-    if ((server->settings->roles & ROLE_CONTROLLING) && controlling_serves(uri))
-        controlling_receive(server->controlling, transaction);
-    else
+    if ((roles & ROLE_PARTICIPATING) && participating_serves(request))
+        participating_receive(server->participating, transaction);
+    else if (!(roles & ROLE_CONTROLLING) || !controlling_serves(request->uri))
         sip_reply(transaction, 404, NULL);
+    else if (!sip_is_trusted(server->stack, request)) /* it believes the identities in a body */
+        sip_reply(transaction, 403, NULL);
+    else
+        controlling_receive(server->controlling, transaction);
 }
 
 static json_t *call_status(void *owner, struct text *error)
 {
     const struct server *server = owner;
+    size_t sessions = controlling_session_count(server->controlling) +
+                      participating_session_count(server->participating);
 
     (void)error;
-    return json_pack("{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:i, s:s}", "sessions",
-                     (json_int_t)controlling_session_count(server->controlling), "legs",
-                     (json_int_t)sip_stack_leg_count(server->stack), "subscriptions",
-                     (json_int_t)sip_stack_subscription_count(server->stack), "timers",
-                     (json_int_t)timers_count(), "groups",
-                     (json_int_t)store_groups(server->documents)->count, "profiles",
-                     (json_int_t)store_profile_count(server->documents), "seq",
-                     (json_int_t)event_last_seq(), "uptime-ms",
-                     (json_int_t)(clock_now_us() - server->started_us) / 1000, "release",
-                     (int)server->settings->release, "version", MCPTT_VERSION);
+    return json_pack(
+        "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:i, s:s}", "sessions", (json_int_t)sessions,
+        "bindings", (json_int_t)participating_binding_count(server->participating), "legs",
+        (json_int_t)sip_stack_leg_count(server->stack), "subscriptions",
+        (json_int_t)sip_stack_subscription_count(server->stack), "timers",
+        (json_int_t)timers_count(), "groups", (json_int_t)store_groups(server->documents)->count,
+        "profiles", (json_int_t)store_profile_count(server->documents), "seq",
+        (json_int_t)event_last_seq(), "uptime-ms",
+        (json_int_t)(clock_now_us() - server->started_us) / 1000, "release",
+        (int)server->settings->release, "version", MCPTT_VERSION);
 }
 
 static json_t *call_groups(void *server, struct text *error)
@@ -76,6 +86,12 @@ static json_t *call_affiliations(void *server, struct text *error)
 {
     (void)error;
     return controlling_affiliations_json(((struct server *)server)->controlling);
+}
+
+static json_t *call_bindings(void *server, struct text *error)
+{
+    (void)error;
+    return participating_bindings_json(((struct server *)server)->participating);
 }
 
 static json_t *call_legs(void *server, struct text *error)
@@ -118,6 +134,7 @@ static json_t *call_reload(void *owner, struct text *complaints)
     if (!store)
         return NULL;
     controlling_set_documents(server->controlling, store);
+    participating_set_documents(server->participating, store);
     store_free(server->documents);
     server->documents = store;
     return json_pack("{s:I, s:I, s:o}", "groups", (json_int_t)store_groups(store)->count,
@@ -133,6 +150,7 @@ static const struct rpc_method methods[] = {
     {"subscriptions", call_subscriptions},
     {"timers", call_timers},
     {"affiliations", call_affiliations},
+    {"bindings", call_bindings},
     {"reload", call_reload},
 };
 
@@ -155,6 +173,7 @@ static bool start(struct server *server, struct text *errors)
         return false;
     server->stack = sip_stack_new(server->wire, settings, dispatch, server);
     server->controlling = controlling_new(settings, server->stack, server->documents);
+    server->participating = participating_new(settings, server->stack, server->documents);
     if (settings->socket)
         server->introspect = introspect_open(settings->socket, &service, errors);
     return !settings->socket || server->introspect;
@@ -171,6 +190,7 @@ static void serve(struct server *server)
 
     uint64_t deadline = clock_now_us() + FAREWELL_US;
 
+    participating_shut_down(server->participating);
     controlling_shut_down(server->controlling);
     while ((sip_stack_leg_count(server->stack) || sip_stack_subscription_count(server->stack)) &&
            clock_now_us() < deadline)
@@ -187,6 +207,7 @@ bool server_run(const struct settings *settings, struct text *errors)
 
     if (started)
         serve(&server);
+    participating_free(server.participating);
     controlling_free(server.controlling);
     sip_stack_free(server.stack);
     introspect_close(server.introspect);

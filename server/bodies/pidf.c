@@ -1,7 +1,9 @@
 #include "server/bodies/pidf.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "common/mem.h"
 #include "common/vec.h"
@@ -92,12 +94,28 @@ static bool uses_namespace(const xmlNode *element, const char *ns)
     return xml_is(element, ns, NULL);
 }
 
+static bool declares(const xmlNode *root, enum pidf_kind kind)
+{
+    for (const xmlNs *ns = root->nsDef; ns; ns = ns->next)
+        if (str_is((const char *)ns->href, vocabularies[kind].ns))
+            return true;
+    return false;
+}
+
+/* An empty set of aliases may have nothing else to tell it from one of affiliations. */
+static bool is_about_aliases(const xmlNode *root)
+{
+    return uses_namespace(root, vocabularies[PIDF_FUNCTIONAL_ALIAS].ns) ||
+           (declares(root, PIDF_FUNCTIONAL_ALIAS) && !declares(root, PIDF_AFFILIATION) &&
+            !uses_namespace(root, vocabularies[PIDF_AFFILIATION].ns));
+}
+
 static void read_presence(struct parsed_pidf *parsed, const xmlNode *root)
 {
     struct pidf *pidf = &parsed->pidf;
     struct pidf_tuple *tuples = new_array(parsed, root, "tuple", sizeof(*tuples));
 
-    if (uses_namespace(root, vocabularies[PIDF_FUNCTIONAL_ALIAS].ns))
+    if (is_about_aliases(root))
         pidf->kind = PIDF_FUNCTIONAL_ALIAS;
     pidf->tuples = tuples;
     pidf->publication_id =
@@ -157,13 +175,15 @@ static void write_attribute(struct text *out, const char *name, const char *valu
     text_add(out, "\"");
 }
 
-static void write_tuple(struct text *out, const struct vocabulary *words,
-                        const struct pidf_tuple *tuple)
+static void write_tuple(struct text *out, enum pidf_kind kind, const struct pidf_tuple *tuple)
 {
     text_add(out, "<tuple");
     write_attribute(out, "id", tuple->id);
     text_add(out, "><status>");
     for (size_t i = 0; i < tuple->entry_count; i++) {
+        const struct vocabulary *words =
+            &vocabularies[tuple->entries[i].is_alias ? PIDF_FUNCTIONAL_ALIAS : kind];
+
         text_addf(out, "<%s:%s", words->prefix, words->element);
         write_attribute(out, words->target, tuple->entries[i].target);
         write_attribute(out, words->holder, tuple->entries[i].holder);
@@ -174,6 +194,26 @@ static void write_tuple(struct text *out, const struct vocabulary *words,
     text_add(out, "</status></tuple>");
 }
 
+static void write_publication_id(struct text *out, enum pidf_kind kind, const char *id)
+{
+    const struct vocabulary *words = &vocabularies[kind];
+
+    if (!id)
+        return;
+    text_addf(out, "<%s:%s>", words->prefix, words->publication_id);
+    xml_add_text(out, id);
+    text_addf(out, "</%s:%s>", words->prefix, words->publication_id);
+}
+
+static bool adds_aliases(const struct pidf *pidf)
+{
+    for (size_t i = 0; i < pidf->tuple_count; i++)
+        for (size_t j = 0; j < pidf->tuples[i].entry_count; j++)
+            if (pidf->tuples[i].entries[j].is_alias)
+                return true;
+    return pidf->alias_publication_id != NULL;
+}
+
 void pidf_write(struct text *out, const struct pidf *pidf)
 {
     const struct vocabulary *words = &vocabularies[pidf->kind];
@@ -182,14 +222,24 @@ void pidf_write(struct text *out, const struct pidf *pidf)
               "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n"
               "<presence xmlns=\"" PIDF_NS "\" xmlns:%s=\"%s\"",
               words->prefix, words->ns);
+    if (pidf->kind == PIDF_AFFILIATION && adds_aliases(pidf))
+        text_addf(out, " xmlns:%s=\"%s\"", vocabularies[PIDF_FUNCTIONAL_ALIAS].prefix,
+                  vocabularies[PIDF_FUNCTIONAL_ALIAS].ns);
     write_attribute(out, "entity", pidf->entity);
     text_add(out, ">");
     for (size_t i = 0; i < pidf->tuple_count; i++)
-        write_tuple(out, words, &pidf->tuples[i]);
-    if (pidf->publication_id) {
-        text_addf(out, "<%s:%s>", words->prefix, words->publication_id);
-        xml_add_text(out, pidf->publication_id);
-        text_addf(out, "</%s:%s>", words->prefix, words->publication_id);
-    }
+        write_tuple(out, pidf->kind, &pidf->tuples[i]);
+    write_publication_id(out, pidf->kind, pidf->publication_id);
+    write_publication_id(out, PIDF_FUNCTIONAL_ALIAS, pidf->alias_publication_id);
     text_add(out, "</presence>\r\n");
+}
+
+char *pidf_never(void)
+{
+    time_t end = time(NULL) + (time_t)UINT32_MAX;
+    char text[sizeof "2000-01-01T00:00:00Z"] = "";
+    struct tm fields;
+
+    strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&end, &fields));
+    return str_copy(text);
 }

@@ -2,6 +2,7 @@
 #ifndef SERVER_BODIES_PIDF_H
 #define SERVER_BODIES_PIDF_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "common/text.h"
@@ -21,6 +22,7 @@ struct pidf_entry {
     const char *holder; /* per-group shape: the attribute client, or user */
     const char *status;
     const char *expires; /* xs:dateTime */
+    bool is_alias;       /* for writing an alias among affiliations */
 };
 
 struct pidf_tuple {
@@ -31,11 +33,12 @@ struct pidf_tuple {
 
 /* To send one, fill it with borrowed strings and arrays. */
 struct pidf {
-    enum pidf_kind kind; /* affiliation, unless it has an element of the alias namespace */
+    enum pidf_kind kind; /* affiliation, unless it uses, or alone declares, the alias namespace */
     const char *entity;
     const struct pidf_tuple *tuples;
     size_t tuple_count;
-    const char *publication_id; /* p-id or p-id-fa, or NULL */
+    const char *publication_id;       /* p-id or p-id-fa, or NULL */
+    const char *alias_publication_id; /* for writing p-id-fa among affiliations, or NULL */
 };
 
 /* On failure NULL, and error, unless NULL, is set to a constant string. */
@@ -45,5 +48,7 @@ void pidf_free(struct pidf *pidf);
 /* The tuple with this id, or NULL. */
 const struct pidf_tuple *pidf_tuple(const struct pidf *pidf, const char *id);
 void pidf_write(struct text *out, const struct pidf *pidf);
+/* The expires attribute of what lasts for 4294967295 seconds from now. Free it. */
+char *pidf_never(void);
 
 #endif

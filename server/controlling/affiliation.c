@@ -60,9 +60,13 @@ static void add_min_expires(const struct request *request, struct sip_message *r
 
 static const struct check publication_checks[] = {
     {"RFC 3903 6", is_presence, 489, WARN_NONE, add_allow_events},
-    {"RFC 3903 6", tag_is_current, 412, WARN_NONE, NULL},
     {"9.2.2.3.3", expires_is_allowed, 423, WARN_NONE, add_min_expires},
     {"F.1", request_is_readable, 400, WARN_NONE, NULL},
+    {0},
+};
+
+static const struct check tag_checks[] = {
+    {"RFC 3903 6", tag_is_current, 412, WARN_NONE, NULL},
     {0},
 };
 
@@ -155,9 +159,15 @@ static void withdraw(struct request *request, struct member_state *member)
     pidf_free(pidf);
 }
 
+bool affiliation_screen_publication(struct request *request)
+{
+    return request_passes(request, publication_checks);
+}
+
 void affiliation_receive(struct request *request)
 {
-    if (!request_passes(request, publication_checks))
+    if ((is_presence(request) && !request_passes(request, tag_checks)) ||
+        !affiliation_screen_publication(request))
         return;
     struct member_state *member = publisher(request);
 

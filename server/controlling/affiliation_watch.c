@@ -7,7 +7,6 @@
 #include "server/sip/notifier.h"
 
 #include <stdlib.h>
-#include <time.h>
 
 struct affiliation_watcher {
     struct member_state *member;
@@ -21,12 +20,9 @@ static void compose(void *owner, struct sip_message *notify)
     const struct member_state *member = watcher->member;
     struct pidf_entry *entries = mem_resize(NULL, member->clients.count + 1, sizeof *entries);
     struct pidf_tuple tuple = {.id = member->id, .entries = entries};
-    time_t end = time(NULL) + (time_t)SUBSCRIPTION_FOR_EVER; /* an affiliation never expires */
-    char expires[sizeof "2000-01-01T00:00:00Z"];
-    struct tm fields;
+    char *expires = pidf_never();
     struct text document = {0};
 
-    strftime(expires, sizeof expires, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&end, &fields));
     MAP_FOREACH (client, &member->clients)
         entries[tuple.entry_count++] =
             (struct pidf_entry){.holder = *client->key ? client->key : NULL, .expires = expires};
@@ -37,6 +33,7 @@ static void compose(void *owner, struct sip_message *notify)
     sip_addf(notify, "P-Asserted-Identity", "<%s>", member->group->controlling->psi);
     mcptt_set_body(notify, &(struct body_draft){.parts[BODY_PIDF] = document.data});
     text_free(&document);
+    free(expires);
     free(entries);
     free(watcher->publication_id);
     watcher->publication_id = NULL;

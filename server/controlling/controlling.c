@@ -5,6 +5,7 @@
 #include "server/controlling/affiliation.h"
 #include "server/controlling/affiliation_watch.h"
 #include "server/controlling/alert_message.h"
+#include "server/controlling/alias.h"
 #include "server/controlling/chat.h"
 #include "server/controlling/conference.h"
 #include "server/controlling/group_state.h"
@@ -43,6 +44,7 @@ void controlling_shut_down(struct controlling *controlling)
 {
     controlling->shut_down = true;
     map_free(&controlling->groups, forget_group);
+    aliases_free(controlling);
     private_call_release_all(controlling);
 }
 
@@ -77,6 +79,7 @@ void controlling_set_documents(struct controlling *controlling, const struct sto
         conference_check_document(((struct group_state *)entry->value)->session);
     }
     map_free(&before, NULL);
+    aliases_check_documents(controlling);
 }
 
 static bool names_session(const char *uri)
@@ -119,6 +122,8 @@ static void receive_subscribe(struct request *request)
 {
     if (names_session(request->message->uri))
         conference_subscribe(request);
+    else if (alias_is_subject(request))
+        alias_subscribe(request);
     else
         affiliation_watch_subscribe(request);
 }
@@ -142,6 +147,8 @@ void controlling_receive(struct controlling *controlling, struct sip_transaction
         admission_refuse_for_resources(&request);
     else if (str_is(request.message->method, "INVITE"))
         receive_invite(&request);
+    else if (str_is(request.message->method, "PUBLISH") && alias_is_subject(&request))
+        alias_publish(&request);
     else if (str_is(request.message->method, "PUBLISH"))
         affiliation_receive(&request);
     else if (str_is(request.message->method, "MESSAGE"))

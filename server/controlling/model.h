@@ -28,10 +28,12 @@ struct controlling {
     struct sip_stack *stack;
     char *psi;
     char *participating_psi;
-    struct map groups;        /* group ID: struct group_state, made on first use */
-    struct map sessions;      /* user part of the session identity: struct session */
-    struct map publications;  /* entity tag: struct member_state */
-    struct map private_calls; /* session identity: struct private_call */
+    struct map groups;             /* group ID: struct group_state, made on first use */
+    struct map sessions;           /* user part of the session identity: struct session */
+    struct map publications;       /* entity tag: struct member_state */
+    struct map private_calls;      /* session identity: struct private_call */
+    struct map aliases;            /* functional alias: a struct map of its users */
+    struct map alias_publications; /* entity tag: struct alias_use */
     uint64_t last_session;
     bool shut_down;
 };

@@ -13,11 +13,6 @@ static const char *const state_names[] = {
     [SESSION_RELEASED] = "released",
 };
 
-char *random_token(void)
-{
-    return str_format("%08" PRIx32 "%08" PRIx32, arc4random(), arc4random());
-}
-
 char *session_identity_new(const struct controlling *controlling, uint64_t number)
 {
     char *token = random_token();

@@ -3,6 +3,7 @@
 #define SERVER_CONTROLLING_SESSION_H
 
 #include "server/controlling/model.h"
+#include "server/core/random.h"
 
 /* Allocates the session identity. NULL if the media plane has no room. */
 struct session *session_new(struct group_state *group, const struct sdp *offer);
@@ -27,9 +28,6 @@ void participant_connect(struct participant *participant);
 /* Hangs up its leg, if it still has one. */
 void participant_remove(struct participant *participant);
 struct event_scope participant_scope(const struct participant *participant);
-
-/* Text that nobody can guess, for identities and entity tags. Free it. */
-char *random_token(void);
 
 /* These serve private calls as well. Free the identity. */
 char *session_identity_new(const struct controlling *controlling, uint64_t number);

@@ -7,6 +7,7 @@ static const struct {
     const char *phrase;
 } warnings[] = {
     [WARN_100_NOT_AUTHORISED] = {"100", "function not allowed due to user authorisation"},
+    [WARN_101_AUTHORISATION_FAILED] = {"101", "service authorisation failed"},
     [WARN_102_TOO_MANY_AFFILIATIONS] = {"102", "too many simultaneous affiliations"},
     [WARN_103_TOO_MANY_CALLS] = {"103", "maximum simultaneous MCPTT group calls reached"},
     [WARN_104_NO_FOCUS] = {"104", "isfocus not assigned"},
@@ -57,6 +58,7 @@ static const struct {
                                      "user not authorised to originate a first-to-answer call"},
     [WARN_159_NOT_BY_THIS_USER] = {"159",
                                    "user not authorised to be called by this originating user"},
+    [WARN_164_TOO_MANY_CLIENTS] = {"164", "maximum number of service authorizations reached"},
 };
 
 void warning_add(struct sip_message *response, enum warning warning, const char *agent,

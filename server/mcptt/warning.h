@@ -8,6 +8,7 @@
 enum warning {
     WARN_NONE,
     WARN_100_NOT_AUTHORISED,
+    WARN_101_AUTHORISATION_FAILED,
     WARN_102_TOO_MANY_AFFILIATIONS,
     WARN_103_TOO_MANY_CALLS,
     WARN_104_NO_FOCUS,
@@ -46,6 +47,7 @@ enum warning {
     WARN_153_NONE_OF_THESE_USERS,
     WARN_156_NO_FIRST_TO_ANSWER,
     WARN_159_NOT_BY_THIS_USER,
+    WARN_164_TOO_MANY_CLIENTS,
 };
 
 /* Adds the header and emits the event. Does nothing for WARN_NONE. */

@@ -5,6 +5,9 @@
 #include "server/bodies/body.h"
 #include "server/participating/model.h"
 
+/* Only for a user who has a profile, so that their number is bounded. */
+struct served_user *served_user_get(struct participating *function, const char *id);
+
 /*
  * Who sent a request outside a dialog: by P-Asserted-Identity from a trusted peer, otherwise by
  * the address that registered. NULL if there is no such binding, or no longer (warning 141).
@@ -25,5 +28,7 @@ const struct user_profile *binding_profile(const struct binding *binding);
 struct sip_target binding_target(const struct binding *binding, const char *from);
 /* Keeps the body's location-info part as binding->location, if it has a report. */
 void binding_note_location(struct binding *binding, const struct body *body);
+/* Takes the string; NULL withdraws the publication. */
+void binding_set_entity_tag(struct binding *binding, enum publication publication, char *tag);
 
 #endif

@@ -49,6 +49,35 @@ struct served_user {
     struct vec watchers;                  /* of affiliations and aliases, oldest first */
 };
 
+enum claim_state {
+    CLAIM_ASKED,
+    CLAIM_HELD,
+    CLAIM_LEAVING,
+};
+
+/* A group or an alias that some client of a user has, or has asked for. */
+struct interest {
+    struct served_user *user;
+    enum pidf_kind kind;
+    char *target; /* the group ID or the alias */
+    char *host;   /* the PSI of its controlling function */
+    struct event_scope scope;
+    struct map claims;              /* client ID: struct claim */
+    char *cause;                    /* the p-id of the client's last PUBLISH, or NULL */
+    char *publication_id;           /* of our own last PUBLISH, or NULL */
+    struct sip_pending *publishing; /* one at a time */
+    bool publish_again;
+    struct subscriber *subscriber; /* or NULL */
+};
+
+/* One client's part in an interest. */
+struct claim {
+    enum claim_state state;
+    bool published; /* in the last PUBLISH */
+    bool listed;    /* in some NOTIFY */
+    unsigned calls; /* those whose outcome decides an implicit affiliation */
+};
+
 /* The publications that a client keeps up. The first two are the values of enum pidf_kind. */
 enum publication {
     PUBLICATION_AFFILIATION = PIDF_AFFILIATION,
@@ -67,8 +96,9 @@ struct binding {
     uint32_t profile_index;
     char *location; /* the last location-info body with a report, or NULL */
     char *entity_tags[PUBLICATION_COUNT];
-    bool by_registration; /* it ends with the registration */
-    struct timer expiry;  /* of the settings */
+    bool has_logged_on;  /* false until its implicit affiliations have been made */
+    struct vec watchers; /* the subscriptions that it made */
+    struct timer expiry; /* of the settings */
 };
 
 #endif

@@ -23,10 +23,12 @@ struct pf_request {
 void pf_request_init(struct pf_request *request, struct participating *function,
                      struct sip_transaction *transaction);
 void pf_request_free(struct pf_request *request);
+/* The user whom a PUBLISH or SUBSCRIBE is about. It must have a sender. */
+const char *pf_request_subject(const struct pf_request *request);
 /* A final response with at most a warning. */
 void pf_request_refuse(struct pf_request *request, int status, enum warning warning,
                        const char *clause);
-/* A final response with one header. */
+/* The same with one header. */
 void pf_request_refuse_with(struct pf_request *request, int status, const char *name,
                             const char *value);
 

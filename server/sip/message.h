@@ -30,6 +30,8 @@ struct sip_message {
 };
 
 void sip_message_free(struct sip_message *message);
+/* Reads a message that was a body (message/sip) into an empty one. Free it either way. */
+bool sip_message_parse(struct sip_message *message, const char *bytes, size_t size);
 /* to must be empty. A NULL from leaves it so. */
 void sip_message_copy(struct sip_message *to, const struct sip_message *from);
 

@@ -53,9 +53,9 @@ static void fill(struct sip_message *message, const char *method, int status,
 {
     sip_message_copy(message, content);
     free(message->method);
-    free(message->source);
     message->method = str_copy(method);
-    message->source = str_copy("sip:127.0.0.1:5070;transport=udp");
+    if (!message->source)
+        message->source = str_copy("sip:127.0.0.1:5070;transport=udp");
     message->status = status;
 }
 

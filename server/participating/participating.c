@@ -1,0 +1,142 @@
+#include "server/participating/participating.h"
+
+#include "common/mem.h"
+#include "server/participating/calls.h"
+#include "server/participating/identity.h"
+#include "server/participating/interest.h"
+#include "server/participating/logon.h"
+#include "server/participating/pre_established/pre_established.h"
+#include "server/participating/publish.h"
+#include "server/participating/register.h"
+#include "server/participating/registration.h"
+#include "server/participating/watch.h"
+
+#include <stdlib.h>
+
+struct participating *participating_new(const struct settings *settings, struct sip_stack *stack,
+                                        const struct store *documents)
+{
+    struct participating *function = mem_alloc(sizeof *function);
+
+    function->settings = settings;
+    function->rules = release_rules(settings->release);
+    function->documents = documents;
+    function->stack = stack;
+    function->psi = str_format("sip:" PARTICIPATING_ROLE "@%s", settings->domain);
+    function->pre_established_psi = str_format("sip:" PRE_ESTABLISHED_USER "@%s", settings->domain);
+    function->controlling_psi = str_format("sip:controlling@%s", settings->domain);
+    function->calls.take_call = pre_established_take_call;
+    return function;
+}
+
+static void log_off(struct served_user *user)
+{
+    while (user->bindings.count)
+        logon_end(user->bindings.items[0]);
+}
+
+void participating_shut_down(struct participating *function)
+{
+    function->shut_down = true;
+    calls_shut_down(function);
+    MAP_FOREACH (entry, &function->users) {
+        interests_forget(entry->value);
+        log_off(entry->value);
+    }
+    map_free(&function->registrations, registration_free);
+}
+
+static void served_user_free(void *item)
+{
+    struct served_user *user = item;
+
+    vec_free(&user->bindings, NULL);
+    vec_free(&user->watchers, NULL);
+    free(user->id);
+    free(user);
+}
+
+void participating_free(struct participating *function)
+{
+    if (!function)
+        return;
+    participating_shut_down(function);
+    calls_free(function);
+    map_free(&function->pre_sessions, NULL);
+    map_free(&function->pre_sessions_of_user, NULL);
+    map_free(&function->users, served_user_free);
+    map_free(&function->identities, NULL);
+    map_free(&function->publications, NULL);
+    free(function->controlling_psi);
+    free(function->pre_established_psi);
+    free(function->psi);
+    free(function);
+}
+
+void participating_set_documents(struct participating *function, const struct store *documents)
+{
+    function->documents = documents;
+    MAP_FOREACH (entry, &function->users) {
+        const struct user_profile *profile = store_profile(documents, entry->key);
+
+        if (!profile || !profile->enabled)
+            log_off(entry->value);
+    }
+}
+
+bool participating_serves(const struct sip_message *request)
+{
+    char *user = sip_uri_user(request->uri);
+    bool is_psi = str_is(user, PARTICIPATING_ROLE);
+
+    free(user);
+    return is_psi || pre_established_serves(request->uri) || identity_is_ours(request->uri) ||
+           str_is(request->method, "REGISTER");
+}
+
+static void receive_other(struct pf_request *request)
+{
+    pf_request_refuse_with(
+        request, str_is(request->message->method, "OPTIONS") ? 200 : 405, "Allow",
+        "INVITE, ACK, CANCEL, BYE, OPTIONS, MESSAGE, REGISTER, PUBLISH, SUBSCRIBE, REFER");
+}
+
+static void route(struct pf_request *request)
+{
+    const char *method = request->message->method;
+
+    if (request->function->shut_down)
+        pf_request_refuse_with(request, 500, "Retry-After", "5");
+    else if (str_is(method, "REGISTER"))
+        register_receive(request);
+    else if (pre_established_serves(request->message->uri))
+        pre_established_receive(request);
+    else if (identity_is_ours(request->message->uri) || str_is(method, "INVITE") ||
+             str_is(method, "MESSAGE"))
+        calls_receive(request);
+    else if (str_is(method, "PUBLISH"))
+        publish_receive(request);
+    else if (str_is(method, "SUBSCRIBE"))
+        watch_subscribe(request);
+    else
+        receive_other(request);
+}
+
+void participating_receive(struct participating *function, struct sip_transaction *transaction)
+{
+    struct pf_request request;
+
+    pf_request_init(&request, function, transaction);
+    route(&request);
+    pf_request_free(&request);
+}
+
+size_t participating_session_count(const struct participating *function)
+{
+    return function->calls.count;
+}
+
+size_t participating_binding_count(const struct participating *function)
+{
+    return function->identities.count;
+}
