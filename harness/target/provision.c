@@ -23,6 +23,8 @@ static const struct {
     {"on-network-timeout-for-acknowledgement-of-required-members", "PT1S", "TNG1"},
     {"group-time-limit", NULL, "TNG2"},
     {"on-network-maximum-duration", "PT2S", "TNG3"},
+    {"max-duration-with-floor-control", NULL, "private-call"},
+    {"max-duration-without-floor-control", NULL, "private-call"},
     {"T55-connect", NULL, "T55"},
     {"T56-disconnect", NULL, "T56"},
 };
