@@ -2,6 +2,7 @@
 
 #include "server/bodies/resource_list.h"
 #include "server/controlling/admission.h"
+#include "server/controlling/alias.h"
 #include "server/controlling/invitation.h"
 #include "server/controlling/private_dialog.h"
 #include "server/controlling/private_priority.h"
@@ -37,6 +38,16 @@ static void add_callee(struct vec *called, const struct request *request, const 
         vec_add(called, str_copy(user));
 }
 
+static void add_holders(struct vec *called, const struct request *request, const char *alias)
+{
+    struct vec holders = {0};
+
+    alias_holders(request->controlling, alias, &holders);
+    VEC_FOREACH (const char, user, &holders)
+        add_callee(called, request, user);
+    vec_free(&holders, free);
+}
+
 /* Finds nobody in a list that does not suit the call. Returns the alias called, or NULL. */
 static char *find_callees(struct vec *called, const struct request *request)
 {
@@ -53,6 +64,8 @@ static char *find_callees(struct vec *called, const struct request *request)
         VEC_FOREACH (const struct resource_entry, entry, &list->entries)
             add_callee(called, request, entry->uri);
     }
+    if (alias)
+        add_holders(called, request, alias);
     resource_list_free(list);
     return alias;
 }

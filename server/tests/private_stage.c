@@ -19,7 +19,9 @@ static void add_profile(const char *user, const char *recipient, const char *rig
         " user-profile-index='1'><Common><PrivateCall><EmergencyCall><MCPTTPrivateRecipient>%s"
         "</MCPTTPrivateRecipient></EmergencyCall></PrivateCall>"
         "<MissionCriticalOrganization>Rescue</MissionCriticalOrganization></Common>"
-        "<OnNetwork><PrivateEmergencyAlert>%s</PrivateEmergencyAlert></OnNetwork>"
+        "<OnNetwork><PrivateEmergencyAlert>%s</PrivateEmergencyAlert><anyExt>"
+        "<FunctionalAliasList><entry><uri-entry>" ALIAS "</uri-entry></entry></FunctionalAliasList>"
+        "</anyExt></OnNetwork>"
         "<cp:ruleset><cp:rule id='all'><cp:actions>" RIGHT(
             "private-call") "%s"
                             "</cp:actions></cp:rule></cp:ruleset></mcptt-user-profile>",
@@ -42,6 +44,27 @@ void private_stage_open(unsigned release)
                 RIGHT("emergency-private-call") RIGHT("cancel-group-emergency"));
     add_profile("rita", RECIPIENT("UsePreConfigured"),
                 RIGHT("activate-emergency-alert") RIGHT("emergency-group-call"));
+}
+
+void private_activate(const char *user)
+{
+    char *id = str_format("sip:%s@example.org", user);
+    char *pidf =
+        str_format("<presence xmlns='urn:ietf:params:xml:ns:pidf' entity='" ALIAS "'>"
+                   "<tuple id='%s'><status><functionalAlias user='%s'"
+                   " xmlns='urn:3gpp:ns:mcpttPresInfoFA:1.0'/></status></tuple></presence>",
+                   id, id);
+    struct mcptt_info info = {.request_uri = ALIAS, .calling_user_id = id};
+    struct sip_message message = {0};
+
+    sip_add(&message, "Event", "presence");
+    sip_add(&message, "Expires", "4294967295");
+    mcptt_set_body(&message, &(struct body_draft){.info = &info, .parts[BODY_PIDF] = pidf});
+    assert_int_equal(fake_status(fake_request(stage.wire, "PUBLISH", PSI, &message), "PUBLISH"),
+                     200);
+    sip_message_free(&message);
+    free(pidf);
+    free(id);
 }
 
 static char *list_of(const char *names)

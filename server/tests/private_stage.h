@@ -7,6 +7,9 @@
 
 #include "server/tests/call_stage.h"
 
+/* Pat, quinn and rita may hold it. */
+#define ALIAS "sip:duty@example.org"
+
 enum {
     WITH_FLOOR_MS = 40000,
     WITHOUT_FLOOR_MS = 50000
@@ -24,6 +27,7 @@ struct dial {
 };
 
 void private_stage_open(unsigned release);
+void private_activate(const char *user);
 /* A user, then the fields of a struct dial. */
 #define DIAL(user, ...) private_dial(user, (struct dial){__VA_ARGS__})
 struct fake_peer *private_dial(const char *user, struct dial dial);

@@ -178,6 +178,27 @@ static void first_to_answer_wins(void **state)
     assert_caller_released(pat);
 }
 
+static void alias_rings_its_other_holders(void **state)
+{
+    (void)state;
+    private_activate("pat");
+    assert_outcome(DIAL("pat", .to = "duty", .first_to_answer = true, .alias = true), "403 145");
+    private_activate("quinn");
+    private_activate("rita");
+    assert_outcome(DIAL("pat", .to = "duty bob", .first_to_answer = true, .alias = true),
+                   "403 145");
+
+    struct fake_peer *pat = DIAL("pat", .to = "duty", .alias = true);
+
+    assert_int_equal(fake_called_count(stage.wire), 2);
+    assert_contains(fake_received(invited("quinn"), "INVITE")->body,
+                    "<called-functional-alias-URI type=\"Normal\"><mcpttURI>" ALIAS);
+    answer("quinn", 180);
+    answer("rita", 200);
+    assert_contains(fake_response(pat, "INVITE")->body, "sip:rita@");
+    assert_int_equal(fake_count(invited("quinn"), "CANCEL"), 1);
+}
+
 static void all_decline(void **state)
 {
     (void)state;
@@ -240,6 +261,7 @@ int main(void)
         TEST(call_without_floor_stream),
         TEST(call_that_declines_floor_control),
         TEST(first_to_answer_wins),
+        TEST(alias_rings_its_other_holders),
         TEST(all_decline),
         TEST(limit_is_shared_with_group_calls),
         TEST(call_is_shown_and_shut_down),
