@@ -61,15 +61,11 @@ static void compose(void *owner, struct sip_message *notify)
     struct body body;
 
     mcptt_read_body(&body, &relayed->state);
-    for (size_t i = 0; i < body.parts.count && !document.length; i++) {
-        struct mime_part *part = &body.parts.parts[i];
 
-        if (body_part_is(part, BODY_CONFERENCE_INFO) &&
-            conference_info_renumber(&document, part->data, part->size, ++relayed->version)) {
-            part->data = document.data;
-            part->size = document.length;
-        }
-    }
+    const struct mime_part *part = body_part(&body, BODY_CONFERENCE_INFO);
+
+    if (part && conference_info_renumber(&document, part->data, part->size, ++relayed->version))
+        body_replace(&body, part, &document);
     forward_to_client(notify, &relayed->state, &body, NULL);
     sip_add_from(notify, &relayed->state, "Expires");
     sip_add_from(notify, &relayed->state, "P-Preferred-Service");

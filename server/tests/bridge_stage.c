@@ -5,6 +5,7 @@
 #include "server/participating/binding.h"
 #include "server/participating/logon.h"
 #include "server/participating/participating.h"
+#include "server/tests/fake_datagram.h"
 
 #include <stdlib.h>
 
@@ -90,6 +91,7 @@ int bridge_stage_close(void **state)
 {
     participating_shut_down(function);
     assert_int_equal(function->calls.count, 0);
+    assert_null(fake_datagram_take()); /* no on-demand call sends one of its own */
     assert_int_equal(fake_open_requests(stage.wire), 0);
     participating_free(function);
     return stage_close(state);
