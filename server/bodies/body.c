@@ -54,6 +54,15 @@ const char *body_parse(struct body *body, const char *content_type, const char *
     return error ? error : info_error;
 }
 
+void body_replace(struct body *body, const struct mime_part *part, struct text *content)
+{
+    struct mime_part *own = &body->parts.parts[part - body->parts.parts];
+
+    free((char *)own->data);
+    own->size = content->length;
+    own->data = text_take(content);
+}
+
 void body_free(struct body *body)
 {
     multipart_free(&body->parts);

@@ -41,6 +41,8 @@ const char *body_parse(struct body *body, const char *content_type, const char *
 /* The first part of this kind, under its final or its draft media type, or NULL. */
 const struct mime_part *body_part(const struct body *body, enum body_kind kind);
 bool body_part_is(const struct mime_part *part, enum body_kind kind);
+/* Gives one of its parts other content, which it takes. Not for SDP or mcptt-info. */
+void body_replace(struct body *body, const struct mime_part *part, struct text *content);
 void body_free(struct body *body);
 
 /* The final media type. */

@@ -1,6 +1,7 @@
 #include "server/participating/identity.h"
 
 #include "common/mem.h"
+#include "server/core/random.h"
 
 #include <stdlib.h>
 
@@ -40,8 +41,11 @@ struct identity *identity_hold(struct call_table *calls, const struct sip_stack 
             leave_idle(calls, identity);
         return identity;
     }
+    char *token = random_token();
+
     identity = mem_alloc(sizeof *identity);
-    identity->token = str_format(PREFIX "%08x%08x%08x", arc4random(), arc4random(), arc4random());
+    identity->token = str_format(PREFIX "%s", token);
+    free(token);
 
     char *uri = sip_local_uri(stack, identity->token);
 

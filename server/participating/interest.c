@@ -44,6 +44,7 @@ static void interest_free(void *item)
     free(interest->publication_id);
     free(interest->cause);
     free(interest->target);
+    free(interest->host);
     free(interest);
 }
 
