@@ -196,6 +196,8 @@ static void survey_frame(struct build *build, struct map *frames)
     char *shape = str_format("%zu %zu", test->groups.count, json_array_size(build->alerters));
 
     build->mentions = NULL;
+    if (!test->groups.count)
+        build->situation.raised = build->raised;
     if (!map_put(frames, shape, frames)) {
         build_frame(build, PHASE_CLEAN_UP);
         if (test->users.count)

@@ -150,7 +150,8 @@ static void note_raised(struct build *build, const json_t *with)
     ITEMS_FOREACH (text, json_object_get(json_object_get(with, "parts"), "application/pidf+xml"))
         if (strstr(json_string_value(text), "functionalAlias"))
             json_array_append_new(build->raised, json_string("raised-alias"));
-    for (size_t i = 0; i < ARRAY_LEN(INDICATORS); i++) {
+    /* The priority of a private call ends with it. */
+    for (size_t i = 0; build->test->groups.count && i < ARRAY_LEN(INDICATORS); i++) {
         const json_t *value = json_object_get(info, INDICATORS[i].element);
 
         if (!json_is_true(value) && json_integer_value(value) != 1 &&

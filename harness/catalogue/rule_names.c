@@ -207,7 +207,7 @@ static bool is_subject(const struct library *library, const char *subject)
         return known && !strchr(slash + 1, '/') && is_subject(library, slash + 1);
     }
     if (str_starts(subject, "leg.") || str_starts(subject, "alert.") ||
-        str_starts(subject, "affiliation."))
+        str_starts(subject, "pre-established.") || str_starts(subject, "affiliation."))
         return cast_has_user(library->cast, subject + strcspn(subject, ".") + 1);
     return str_is(subject, "session") || str_is(subject, "priority") ||
            vec_has_string(&library->vocabulary->timers, subject);
