@@ -13,7 +13,7 @@ static const char *algorithm_fault(const struct settings_tokens *settings, const
 
     if (jwt_decode(&jwt, token, NULL, 0) != 0)
         return "it is not a JWT";
-    bool matches = jwt_get_alg(jwt) == jwt_str_alg(settings->algorithm);
+    bool matches = str_is(jwt_get_header(jwt, "alg"), settings->algorithm);
 
     jwt_free(jwt);
     return matches ? NULL : "it is not signed with the configured algorithm";
