@@ -9,8 +9,8 @@
 
 struct datagram_socket;
 
-/* May change the bytes, and may close any socket. */
-typedef void datagram_handler(void *owner, const struct endpoint *from, uint8_t *bytes,
+/* It may close any socket. */
+typedef void datagram_handler(void *owner, const struct endpoint *from, const uint8_t *bytes,
                               size_t size);
 
 /* Borrows the port's socket. NULL if it cannot be watched. */

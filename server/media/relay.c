@@ -7,9 +7,11 @@
 #include "server/media/media.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     RTP_HEADER = 12,
+    RTP_MAX_SIZE = 4096, /* over a second of AMR-WB at its highest rate */
     RTP_VERSION = 2,
     RTP_MARKER = 0x80,
 };
@@ -50,19 +52,21 @@ static void channel_send(const struct channel *channel, const void *bytes, size_
 }
 
 /* The two peers may number the one codec differently. */
-static void on_speech(void *owner, const struct endpoint *from, uint8_t *bytes, size_t size)
+static void on_speech(void *owner, const struct endpoint *from, const uint8_t *bytes, size_t size)
 {
     const struct side *side = owner;
     const struct side *other = opposite(side);
+    uint8_t packet[RTP_MAX_SIZE];
 
     if (!endpoint_equals(from, &side->speech.peer) || !other->remote || size < RTP_HEADER ||
-        bytes[0] >> 6 != RTP_VERSION)
+        size > sizeof packet || bytes[0] >> 6 != RTP_VERSION)
         return;
-    bytes[1] = (uint8_t)((bytes[1] & RTP_MARKER) | other->remote->speech.payload_type);
-    channel_send(&other->speech, bytes, size);
+    memcpy(packet, bytes, size);
+    packet[1] = (uint8_t)((bytes[1] & RTP_MARKER) | other->remote->speech.payload_type);
+    channel_send(&other->speech, packet, size);
 }
 
-static void on_floor(void *owner, const struct endpoint *from, uint8_t *bytes, size_t size)
+static void on_floor(void *owner, const struct endpoint *from, const uint8_t *bytes, size_t size)
 {
     const struct side *side = owner;
     const struct relay *relay = side->relay;

@@ -9,7 +9,8 @@
 
 static struct endpoint sender;
 
-static void receive_and_close(void *owner, const struct endpoint *from, uint8_t *bytes, size_t size)
+static void receive_and_close(void *owner, const struct endpoint *from, const uint8_t *bytes,
+                              size_t size)
 {
     struct datagram_socket **socket = owner;
 
