@@ -6,6 +6,9 @@ test_every_case_passes_against_the_reference_server() {
     exits 0 "$harness" run --strict --out out
     holds out/results.json '.complete and (.errors == []) and all(.cases[]; .verdict == "pass")'
     holds out/results.json '[111, 112, 122, 149] - [.cases[].warnings[]] == []'
+    holds out/results.json \
+        '[111, 112, 122, 149] - [.cases[] | select(.attach == "client").warnings[]] == []'
+    ! grep -rl eyJ out || fail "a token is in the files above"
     holds out/results.json '[.cases[].release] | unique == [13, 16]'
     "$harness" list --json | jq -r '.cases[].id' | sort >listed
     jq -r '.cases[].id' out/results.json | sort -u | diff listed -
@@ -17,7 +20,7 @@ test_every_case_passes_against_the_reference_server() {
 # With no call to make, SIPp reads the scenario, sends nothing and exits.
 load_in_sipp() {
     local key keys=()
-    for key in uri target via ack_via from to contact sequence route headers body; do
+    for key in uri target via ack_via from to contact sequence route headers body $own_keys; do
         keys+=(-key "$key" x)
     done
     timeout 30 sipp -sf "$1" -m 0 -nostdin -i "$(own_loopback)" -ci "$(own_loopback)" \
@@ -25,7 +28,9 @@ load_in_sipp() {
 }
 
 test_every_scenario_loads_in_stock_sipp() {
-    local scenario
+    local scenario own_keys
+    own_keys=$(find "$root/harness/cases" -name '*.json' \
+        -exec jq -r '.. | .keys? | objects | keys[]' {} + | sort -u)
     for scenario in "$root"/sipp-scenarios/*.xml; do
         exits 0 load_in_sipp "$scenario"
     done

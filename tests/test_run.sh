@@ -15,17 +15,17 @@ write_cases() {
     "my-call": {"like": "calls", "scenario": "my-invite", "with": {"sdp": {"codec": "PCMU/8000"}}}
   },
   "cases": [
-    {"id": "mine.right", "title": "Right", "group": "plain", "steps": [
+    {"id": "mine.right", "title": "Right", "attach": "controlling", "group": "plain", "steps": [
       {"play": "my-call", "by": "alice"},
       {"expect": 488, "to": "alice", "clause": "1.2/mine"}]},
-    {"id": "mine.wrong", "title": "Wrong", "group": "plain", "steps": [
+    {"id": "mine.wrong", "title": "Wrong", "attach": "controlling", "group": "plain", "steps": [
       {"play": "my-call", "by": "alice"},
       {"expect": 486, "to": "alice", "clause": "1.2/mine"}]},
-    {"id": "mine.note", "title": "A note", "group": "plain", "steps": [
+    {"id": "mine.note", "title": "A note", "attach": "controlling", "group": "plain", "steps": [
       {"play": "my-call", "by": "alice"},
       {"expect": 488, "to": "alice", "clause": "1.2/mine",
        "checks": [{"clause": "1.2/mine", "level": "note", "has": {"header.Subject": "*"}}]}]},
-    {"id": "mine.slow", "title": "Waits for a minute", "group": "plain", "steps": [
+    {"id": "mine.slow", "title": "Waits for a minute", "attach": "controlling", "group": "plain", "steps": [
       {"play": "my-call", "by": "alice", "as": "call"},
       {"expect": 488, "to": "alice", "clause": "1.2/mine"},
       {"absent": "BYE", "to": "alice", "during": "TNG3", "since": "call", "clause": "1.2/mine"}]}
@@ -72,7 +72,7 @@ test_a_note_fails_only_when_strict() {
 
 test_a_terminal_shows_progress_and_ci_does_not() {
     local command
-    command="$(printf %q "$harness") run prearranged.call.basic"
+    command="$(printf %q "$harness") run prearranged.call.basic --attach controlling"
     exits 0 env -u CI SHELL=/bin/bash TERM=xterm script -qec "$command" /dev/null
     shows '0/1 done'
     exits 0 env CI=true SHELL=/bin/bash TERM=xterm script -qec "$command" /dev/null
@@ -82,7 +82,7 @@ test_a_terminal_shows_progress_and_ci_does_not() {
 test_evidence_that_cannot_be_written_is_an_error() {
     mkdir out
     touch out/cases
-    exits 3 "$harness" run prearranged.call.basic --release 16 --out out
+    exits 3 "$harness" run prearranged.call.basic --attach controlling --release 16 --out out
     shows 'out/cases/.*cannot make the folder'
     holds out/results.json '.errors | length == 1'
     shows '<error ' out/junit.xml

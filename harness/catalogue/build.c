@@ -118,6 +118,7 @@ static struct build build_start(const struct test_case *test, struct scope *scop
         .labels = json_object(),
         .raised = json_array(),
         .alerters = json_array(),
+        .calling = json_object(),
         .held = json_array(),
         .steps = json_array(),
     };
@@ -131,6 +132,7 @@ static void build_end(struct build *build)
     json_decref(build->labels);
     json_decref(build->raised);
     json_decref(build->alerters);
+    json_decref(build->calling);
     json_decref(build->held);
     json_decref(build->steps);
 }

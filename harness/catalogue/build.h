@@ -40,7 +40,8 @@ struct build {
     json_t *only_if, *unless; /* of the routines around it, or NULL */
     json_t *labels;           /* name to the facts of each step that defines it */
     json_t *raised, *alerters;
-    json_t *held; /* keeps expanded values alive */
+    json_t *calling; /* party to whether its latest request is an initial INVITE */
+    json_t *held;    /* keeps expanded values alive */
     json_t *steps;
     struct map moves; /* those merged so far */
 };

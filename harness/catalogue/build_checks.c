@@ -129,6 +129,34 @@ static void add_list(struct build *build, json_t *checks, struct origin list, bo
     }
 }
 
+static bool expects_refused_call(struct build *build, const struct source *step)
+{
+    const json_t *kinds = build_value(build, step, "expect");
+
+    ITEMS_FOREACH (kind, kinds)
+        if (json_integer_value(kind) < 400 && !str_is(json_string_value(kind), "failure") &&
+            !str_is(json_string_value(kind), "4xx"))
+            return false;
+    return json_is_true(json_object_get(build->calling, build->self));
+}
+
+/* 10.1.1.3.1.1 and 10.1.2.3.1.1 pass on the status and warnings of a refusal, not its body. */
+static void excuse_body(json_t *checks)
+{
+    size_t i;
+    json_t *check;
+
+    json_array_foreach (checks, i, check) {
+        json_t *citation = json_object_get(check, "citation");
+
+        if (!citation || !str_starts(json_string_value(json_object_get(check, "field")), "info."))
+            continue;
+        citation = json_copy(citation);
+        json_object_set_new(citation, "mandatory", json_false());
+        json_object_set_new(check, "citation", citation);
+    }
+}
+
 json_t *build_checks(struct build *build, const struct source *step, json_t *citation)
 {
     const json_t *wanted = build_value(build, step, "warning");
@@ -145,5 +173,7 @@ json_t *build_checks(struct build *build, const struct source *step, json_t *cit
     add_list(build, checks, (struct origin){step->origin.file, step->origin.object, "checks"},
              note);
     add_like(build, checks, step, note);
+    if (str_is(build->situation.attach, "client") && expects_refused_call(build, step))
+        excuse_body(checks);
     return checks;
 }

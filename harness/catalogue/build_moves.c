@@ -203,6 +203,10 @@ const char *build_move(struct build *build, struct origin origin, const char *na
     if (build->faults->count != faults_before)
         return NULL;
     note_raised(build, with);
+    if (move->scenario->kind != SCENARIO_ANSWERS)
+        json_object_set_new(build->calling, build->self,
+                            json_boolean(move->scenario->kind == SCENARIO_OPENS &&
+                                         str_is(move->scenario->method, "INVITE")));
     note_raised(build, json_object_get(with, "referred"));
     join_parts(with);
     json_object_set(part, "with", with);

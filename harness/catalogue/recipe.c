@@ -78,10 +78,12 @@ struct test_case *test_case_new(const struct library *library, struct origin bas
     test->place = origin_place(row);
     test->exclusive = json_is_true(value_of(recipe, "exclusive"));
     add_names(&test->needs, recipe->needs);
-    if (value_of(recipe, "attach"))
+    if (value_of(recipe, "attach")) {
         add_names(&test->attach, value_of(recipe, "attach"));
-    else
+    } else {
         add_name(&test->attach, "controlling");
+        add_name(&test->attach, "client");
+    }
     take_cast(test, faults);
     return test;
 }

@@ -90,13 +90,24 @@ static bool is_chosen(const struct test_case *test, const struct options *option
            case_selected(test, &options->selection, attach, release);
 }
 
+static bool shares_attachment(const struct test_case *test, const struct profile *profile)
+{
+    VEC_FOREACH (const char, attach, &test->attach)
+        if (profile_attaches(profile, attach))
+            return true;
+    return false;
+}
+
+/* A case that runs in one attachment is not also shown as not applicable in the others. */
 static void add_target_jobs(struct agenda *agenda, const struct test_case *test,
                             const struct options *options)
 {
     struct target *target = agenda->targets.items[0];
+    const bool all = options->attach || !shares_attachment(test, target->profile);
 
     VEC_FOREACH (const char, attach, &test->attach)
-        if (is_chosen(test, options, attach, target->profile->release))
+        if ((all || profile_attaches(target->profile, attach)) &&
+            is_chosen(test, options, attach, target->profile->release))
             add_job(agenda, test, attach, target);
 }
 

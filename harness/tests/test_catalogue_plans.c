@@ -200,7 +200,7 @@ static void rows_make_cases_that_may_not_apply(void **state)
 }
 
 static const char CLAIMING[] = CASE
-    "'covers': ['6.3/10'],"
+    "'attach': 'controlling', 'covers': ['6.3/10'],"
     "'given': [{'expect': 200, 'to': 'bob', 'clause': '7/hidden', 'warning': 112}],"
     "'steps': [{" EXPECT "}, {'state': {'session': 'active'}, 'clause': '6.3/2a'},"
     " {'expect': 200, 'to': 'bob', 'when': 'release-16', 'clause': '6.30/new', 'warning': 111},"
@@ -269,6 +269,56 @@ static void coverage_is_in_clause_order(void **state)
     vec_free(&rows, coverage_free);
 }
 
+static struct plan *client_plan(struct shelf *shelf, const char *sections)
+{
+    struct plan *plan =
+        case_plan(load(shelf, sections), shelf->profile, "client", 0, &shelf->errors);
+
+    assert_string_equal(text_string(&shelf->errors), "");
+    return plan;
+}
+
+static void a_case_chooses_who_logs_on_and_how(void **state)
+{
+    struct plan *plan =
+        client_plan(*state, CASE
+                    "'logged-on': ['alice', 'bob', 'erin'], 'answer-mode': {'bob': 'none', 'erin': "
+                    "'automatic'},"
+                    "'steps': [{'play': 'calls', 'by': '${with-answer-mode}', 'when': 'as-clients',"
+                    "           'with': {'headers': {'A': '${self.answer-mode}', 'B': null}}},"
+                    " {'play': 'calls', 'by': '${without-answer-mode}'},"
+                    " {'play': 'calls', 'by': 'carol', 'when': '!as-clients'},"
+                    " {'expect': 200, 'to': '${affiliated}', 'clause': '10.1/1'}]}]");
+
+    assert_outline(plan, "test play alice erin;test play bob;test expect alice bob;");
+    assert_json(json_object_get(part_at(plan, 0, 0)->with, "headers"), "{'A': 'manual'}");
+    assert_json(json_object_get(part_at(plan, 0, 1)->with, "headers"), "{'A': 'automatic'}");
+    plan_free(plan);
+}
+
+static bool is_mandatory(const struct plan *plan, size_t step, size_t check)
+{
+    return ((const struct check *)part_at(plan, step, 0)->checks.items[check])->citation.mandatory;
+}
+
+static void a_client_cannot_demand_the_body_of_a_refused_call(void **state)
+{
+    static const char CASES[] =
+        CASE "'steps': [{'play': 'calls', 'by': 'alice'},"
+             " {'expect': 403, 'to': 'alice', 'clause': '10.1/1', 'warning': 112,"
+             "  'has': {'info.alert-ind': false}},"
+             " {" EXPECT ", 'has': {'info.alert-ind': false}}]}]";
+    struct plan *plan = client_plan(*state, CASES);
+
+    assert_true(is_mandatory(plan, 1, 0));
+    assert_false(is_mandatory(plan, 1, 1));
+    assert_true(is_mandatory(plan, 2, 0));
+    plan_free(plan);
+    plan = plan_of(*state, load(*state, CASES));
+    assert_true(is_mandatory(plan, 1, 1));
+    plan_free(plan);
+}
+
 static void a_damaged_plan_is_refused(void **state)
 {
     static const char *const PLANS[] = {
@@ -302,6 +352,8 @@ int main(void)
         cmocka_unit_test(claims_come_from_the_steps_that_remain),
         cmocka_unit_test(selection_needs_every_filter),
         cmocka_unit_test(coverage_is_in_clause_order),
+        cmocka_unit_test(a_case_chooses_who_logs_on_and_how),
+        cmocka_unit_test(a_client_cannot_demand_the_body_of_a_refused_call),
         cmocka_unit_test(a_damaged_plan_is_refused),
     };
 

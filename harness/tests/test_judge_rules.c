@@ -114,6 +114,17 @@ static void a_notify_belongs_to_set_up_and_the_world_ends_at_the_close(void **st
     assert_verdict("pass");
 }
 
+static void a_notify_of_the_set_up_cannot_stand_in_for_another(void **state)
+{
+    (void)state;
+    story_start(PLAY("bob", ",'phase':'set-up'") EXPECT("'NOTIFY'", "bob", ""));
+    story_plays("bob", "PUBLISH");
+    story_gets("bob", "NOTIFY");
+    story_steps(1);
+    story_close();
+    assert_verdict("fail");
+}
+
 static void clean_up_neither_hides_nor_fails(void **state)
 {
     (void)state;
@@ -309,6 +320,7 @@ int main(void)
         STORY_TEST(any_other_message_fails),
         STORY_TEST(garbage_and_strays_fail),
         STORY_TEST(a_notify_belongs_to_set_up_and_the_world_ends_at_the_close),
+        STORY_TEST(a_notify_of_the_set_up_cannot_stand_in_for_another),
         STORY_TEST(clean_up_neither_hides_nor_fails),
         STORY_TEST(an_unreached_step_excuses_its_message),
         STORY_TEST(a_late_message_of_a_note_stays_a_note),
