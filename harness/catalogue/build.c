@@ -36,14 +36,6 @@ json_t *build_value(struct build *build, const struct source *source, const char
     return json_is_null(value) || build->faults->count != faults_before ? NULL : value;
 }
 
-/* Only a group keeps these. What a private call raises ends with the call. */
-static bool asks_for_group_state(const json_t *facts)
-{
-    return list_has_string(facts, "raised-emergency") ||
-           list_has_string(facts, "raised-imminent-peril") ||
-           list_has_string(facts, "raised-alert");
-}
-
 bool build_enter(struct build *build, struct origin origin, const json_t *facts)
 {
     ITEMS_FOREACH (fact, facts) {
@@ -55,8 +47,6 @@ bool build_enter(struct build *build, struct origin origin, const json_t *facts)
             fault(build->faults, origin, "\"%s\" is known only in clean-up", name);
     }
     list_append(build->facts, facts);
-    if (build->test->groups.count == 0 && asks_for_group_state(facts))
-        return false;
     return !facts || !facts_unmet(build->facts, &build->situation);
 }
 
