@@ -134,6 +134,8 @@ static bool pass_success(struct side *to, const struct sip_message *response,
     if (is_complete) {
         side_translate(to, &content, response, &body, sdp);
         add_contact(to, &content);
+        if (to->which == RELAY_UPSTREAM)
+            upstream_add_refresher(&to->bridge->upstream, &content);
         if (to->bridge->automatic && leg_state(side_leg(to)) == LEG_CALLING) {
             sip_remove(&content, "P-Answer-State");
             sip_add(&content, "P-Answer-State", "Confirmed");
@@ -348,6 +350,8 @@ static void invite_client(struct bridge *bridge, const struct call_request *requ
     add_contact(to, &invite);
     forward_service(&invite, received);
     sip_add_from(&invite, received, "Referred-By");
+    if (request->replaces)
+        sip_add(&invite, "Replaces", request->replaces);
     if (sip_get(received, "Priv-Answer-Mode"))
         sip_add_from(&invite, received, "Priv-Answer-Mode");
     else

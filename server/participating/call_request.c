@@ -50,6 +50,7 @@ void call_request_init(struct call_request *request, const struct pf_request *re
 void call_request_free(struct call_request *request)
 {
     vec_free(&request->callees, free);
+    free(request->replaces);
 }
 
 struct event_scope call_request_scope(const struct call_request *request)

@@ -25,6 +25,7 @@ struct call_request {
 
     bool by_refer;      /* where the clauses differ, those for a pre-established session hold */
     const char *rejoin; /* the controlling function's session identity, or NULL */
+    char *replaces;     /* owned: the pre-established session that a terminating call displaces */
 };
 
 /* Borrows from the received request. Call call_request_free even after it has been answered. */

@@ -83,6 +83,7 @@ void upstream_accept(struct upstream *upstream, const struct call_request *reque
                      const struct leg_handlers *handlers, void *owner)
 {
     open_call(upstream, request, handlers, owner);
+    upstream->terminating = true;
     upstream_note_identity(upstream, request->message);
     upstream->leg = leg_accept(request->transaction, &upstream->scope, handlers, owner);
 }
@@ -134,6 +135,13 @@ bool upstream_ended(struct upstream *upstream, enum leg_end why, const struct si
     }
     free(contact);
     return !upstream->leg;
+}
+
+void upstream_add_refresher(const struct upstream *upstream, struct sip_message *response)
+{
+    if (upstream->terminating)
+        sip_addf(response, "Session-Expires", "%u;refresher=uas",
+                 upstream->participating->settings->timers.session_expires_s);
 }
 
 void upstream_refuse(struct upstream *upstream, int status, const struct sip_message *content)

@@ -22,6 +22,7 @@ struct upstream {
     char *client;
     char *sip_identity;
     struct identity *identity;
+    bool terminating;
     bool active;
     struct implicit_affiliation *implicit; /* until the outcome is known */
 
@@ -50,6 +51,9 @@ const char *upstream_identity(struct upstream *upstream);
 void upstream_answered(struct upstream *upstream, const struct sip_message *response);
 /* False if that was a 302 and the call goes on, on a new leg (6.3.2.1.10). */
 bool upstream_ended(struct upstream *upstream, enum leg_end why, const struct sip_message *message);
+/* 6.3.2.2.4.2: in a terminating call our 2xx names us as the refresher, unless the peer has chosen.
+ */
+void upstream_add_refresher(const struct upstream *upstream, struct sip_message *response);
 /* leg_respond with a failure to a terminating INVITE. */
 void upstream_refuse(struct upstream *upstream, int status, const struct sip_message *content);
 /* Hangs up a leg that remains, with this content or NULL, and undoes an incomplete affiliation. */

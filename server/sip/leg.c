@@ -236,6 +236,11 @@ bool leg_awaits_ack(const struct leg *leg)
     return leg->awaits_ack;
 }
 
+char *leg_replaces(const struct leg *leg)
+{
+    return wire_dialog_replaces(leg->dialog);
+}
+
 const struct event_scope *leg_scope(const struct leg *leg)
 {
     return &leg->scope;

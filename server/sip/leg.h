@@ -105,6 +105,8 @@ enum leg_state leg_state(const struct leg *leg);
 const char *leg_state_name(enum leg_state state);
 /* Whether a 2xx of ours has yet to be acknowledged. */
 bool leg_awaits_ack(const struct leg *leg);
+/* The Replaces value for an INVITE that is to take its place, or NULL. Free it. */
+char *leg_replaces(const struct leg *leg);
 /* Its member "leg" is the leg's number. */
 const struct event_scope *leg_scope(const struct leg *leg);
 /* Every leg not yet released, oldest first: the one after this, or the first for NULL. */

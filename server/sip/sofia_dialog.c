@@ -157,6 +157,19 @@ struct wire_dialog *wire_dialog_open(struct sip_wire *wire, const struct sip_tar
     return dialog;
 }
 
+char *wire_dialog_replaces(const struct wire_dialog *dialog)
+{
+    sip_replaces_t *replaces = nta_leg_make_replaces(dialog->leg, NULL, 0);
+
+    if (!replaces)
+        return NULL;
+    char *value = str_format("%s;to-tag=%s;from-tag=%s", replaces->rp_call_id, replaces->rp_to_tag,
+                             replaces->rp_from_tag);
+
+    su_free(NULL, replaces);
+    return value;
+}
+
 void wire_dialog_free(struct wire_dialog *dialog)
 {
     nta_leg_destroy(dialog->leg);

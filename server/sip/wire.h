@@ -36,6 +36,8 @@ struct wire_dialog *wire_dialog_accept(struct wire_server *server, wire_request_
 /* With a NULL handler it only serves to send a request outside any dialog. */
 struct wire_dialog *wire_dialog_open(struct sip_wire *wire, const struct sip_target *target,
                                      wire_request_handler *handler, void *owner);
+/* The value of a Replaces header that names it to its peer (RFC 3891), or NULL. Free it. */
+char *wire_dialog_replaces(const struct wire_dialog *dialog);
 /* After its client transactions. */
 void wire_dialog_free(struct wire_dialog *dialog);
 

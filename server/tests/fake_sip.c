@@ -169,6 +169,11 @@ struct wire_dialog *wire_dialog_open(struct sip_wire *wire, const struct sip_tar
     return bind_dialog(peer, handler, owner);
 }
 
+char *wire_dialog_replaces(const struct wire_dialog *dialog)
+{
+    return str_format("%p;to-tag=peer;from-tag=server", (const void *)dialog->peer);
+}
+
 void wire_dialog_free(struct wire_dialog *dialog)
 {
     dialog->handler = NULL;

@@ -42,6 +42,7 @@ static void automatic_answer_is_confirmed_later(void **state)
     const struct sip_message *ok = fake_response(focus, "INVITE");
 
     assert_string_equal(sip_get(ok, "P-Answer-State"), "Confirmed");
+    assert_contains(sip_get(ok, "Session-Expires"), "refresher=uas");
     assert_string_equal(sip_get(ok, "P-Asserted-Identity"), "<" ID("ann-ue") ">");
     assert_contains(ok->body, ID("ben"));
     assert_outcome(FROM_CLIENT("ann", 0), "486 103");

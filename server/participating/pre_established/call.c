@@ -146,6 +146,7 @@ static void accept_call(struct pre_session *session, const char *answer_state)
     sip_add(&response, "P-Answer-State", answer_state);
     sip_add(&response, "Supported", "tdialog");
     mcptt_set_body(&response, &(struct body_draft){.parts[BODY_SDP] = sdp});
+    upstream_add_refresher(&call->upstream, &response);
     upstream_answered(&call->upstream, NULL);
     respond_upstream(session, 200, &response);
     sip_message_free(&response);

@@ -133,10 +133,12 @@ static bool needs_own_dialog(const struct call_request *request)
 
 bool pre_established_take_call(struct call_request *request, bool automatic)
 {
-    if (needs_own_dialog(request))
-        return false;
     struct pre_session *session = pre_session_find_idle(request->binding, request->offer);
 
+    if (session && needs_own_dialog(request)) {
+        request->replaces = leg_replaces(session->leg);
+        return false;
+    }
     if (!session || !relay_open_upstream(session->relay))
         return false;
     pre_call_terminate(session, request, automatic);
