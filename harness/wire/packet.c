@@ -26,7 +26,8 @@ static void add(struct message *packet, const char *name, char *value)
 {
     struct header *field = mem_alloc(sizeof(*field));
 
-    *field = (struct header){str_copy(name), value};
+    field->name = str_copy(name);
+    field->value = value;
     vec_add(&packet->headers, field);
 }
 

@@ -33,7 +33,7 @@ static int64_t word_number(const struct packet_field *field, const char *word)
 /* Negative if the value is not one of the field's. */
 static int64_t number_of(const struct packet_field *field, const json_t *value)
 {
-    int64_t bits = 0;
+    uint64_t bits = 0;
 
     if (json_is_integer(value))
         return json_integer_value(value);
@@ -44,9 +44,9 @@ static int64_t number_of(const struct packet_field *field, const json_t *value)
 
         if (bit < 0)
             return -1;
-        bits += bits / bit % 2 ? 0 : bit;
+        bits |= (uint64_t)bit;
     }
-    return bits;
+    return (int64_t)bits;
 }
 
 static void put_number(uint8_t *bytes, size_t width, uint64_t number)
