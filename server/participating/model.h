@@ -44,6 +44,7 @@ struct served_user {
     struct participating *function;
     char *id;
     struct event_scope scope;
+    size_t untrusted_registrations;
     struct vec bindings;                  /* oldest log-on first */
     struct map interests[INTEREST_KINDS]; /* group ID or alias: struct interest */
     struct vec watchers;                  /* of affiliations and aliases, oldest first */

@@ -3,6 +3,7 @@
 #include "common/mem.h"
 #include "server/core/address.h"
 #include "server/mcptt/content.h"
+#include "server/participating/binding.h"
 #include "server/participating/logon.h"
 #include "server/participating/registration.h"
 
@@ -112,6 +113,10 @@ static void record(const struct pf_request *request, const struct order *order, 
     registration->identity = str_copy(order->identity);
     registration->call_id = str_copy(sip_get(message, "Call-ID"));
     registration->user = str_copy(!user_id && earlier ? earlier->user : user_id);
+    if (!request->trusted) {
+        registration->charged_to = served_user_get(function, registration->user);
+        registration->charged_to->untrusted_registrations++;
+    }
     if (!order->third_party) {
         registration->source = str_copy(message->source);
         registration->contact = str_copy(order->contact);
@@ -159,6 +164,14 @@ static void log_on(struct pf_request *request, const struct order *order, const 
     }
 }
 
+/* A registration outlasts its binding, so the limit on a user's clients does not bound them. */
+static bool has_room(const struct pf_request *request, const char *user_id)
+{
+    return request->trusted ||
+           served_user_get(request->function, user_id)->untrusted_registrations <
+               MAX_CLIENTS_OF_USER;
+}
+
 static void carry_out(struct pf_request *request, const struct order *order)
 {
     struct participating *function = request->function;
@@ -181,9 +194,14 @@ static void carry_out(struct pf_request *request, const struct order *order)
         logon_end(map_get(&function->identities, order->identity));
         registration_free(map_remove(&function->registrations, order->identity));
         confirm(request, order);
+    } else if (!earlier && !has_room(request, user_id)) {
+        pf_request_refuse(request, 486, WARN_164_TOO_MANY_CLIENTS, "7.3.3");
     } else if (user_id) {
         log_on(request, order, user_id);
     } else {
+        /* A trusted peer's client does not inherit the binding of one that was there first. */
+        if (request->trusted && earlier && earlier->charged_to)
+            deregister(earlier);
         record(request, order, NULL);
         confirm(request, order);
     }

@@ -70,6 +70,8 @@ void registration_free(void *item)
 
     if (!registration)
         return;
+    if (registration->charged_to)
+        registration->charged_to->untrusted_registrations--;
     timer_stop(&registration->expiry);
     free(registration->identity);
     free(registration->call_id);

@@ -8,7 +8,8 @@ struct registration {
     struct participating *function;
     char *identity;
     char *call_id;
-    char *user; /* the MCPTT ID in its token, or NULL */
+    char *user;                     /* the MCPTT ID in its token, or NULL */
+    struct served_user *charged_to; /* its user, unless a trusted peer made it */
     /* These three are NULL in a third-party registration. */
     char *source;
     char *contact;

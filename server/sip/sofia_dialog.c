@@ -193,13 +193,21 @@ static const url_string_t *detour(const struct wire_dialog *dialog)
     return URL_STRING_MAKE(dialog->destination ? dialog->destination : dialog->wire->next_hop);
 }
 
+/* Without a To tag it would pass for a new request of ours, wherever the peer's Contact points. */
+static bool would_start_anew(const struct wire_dialog *dialog, const char *method)
+{
+    return dialog->established && !nta_leg_get_rtag(dialog->leg) &&
+           (str_is(method, "INVITE") || str_is(method, "MESSAGE") || str_is(method, "SUBSCRIBE") ||
+            str_is(method, "REFER"));
+}
+
 nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
                            const struct sip_message *content, nta_response_f *callback, void *magic)
 {
     const sip_contact_t *target = NULL;
     struct sofia_content converted;
 
-    if (!dialog->leg)
+    if (!dialog->leg || would_start_anew(dialog, method))
         return NULL;
     nta_leg_get_route(dialog->leg, NULL, &target);
     dialog->subscribes = dialog->subscribes || str_is(method, "SUBSCRIBE");

@@ -208,6 +208,31 @@ static void a_stranger_cannot_take_what_is_anothers(void **state)
     assert_answer(SETTINGS(.as = "dave", .mode = "automatic", .source = STRANGER), "404 141");
 }
 
+static void a_trusted_registration_displaces_a_strangers(void **state)
+{
+    (void)state;
+    SEND("REGISTER", .as = "dave", .token = "mallory", .source = STRANGER);
+    SEND("REGISTER", .as = "dave");
+    assert_null(client_named("mallory"));
+    LOG_ON("dave");
+    assert_string_equal(binding_target(client_named("dave"), NULL).uri, "sip:ue@127.0.0.9:5090");
+}
+
+static void a_stranger_has_a_limited_number_of_registrations(void **state)
+{
+    (void)state;
+    for (int i = 0; i <= MAX_CLIENTS_OF_USER; i++) {
+        char name[16];
+
+        snprintf(name, sizeof name, "ue%d", i);
+        assert_answer(
+            SEND("REGISTER", .as = name, .token = "bob", .client = "one", .source = STRANGER),
+            i < MAX_CLIENTS_OF_USER ? "200" : "486 164");
+    }
+    SEND("REGISTER", .as = "ue0", .expires = "0", .source = STRANGER);
+    assert_answer(SEND("REGISTER", .as = "more", .token = "bob", .source = STRANGER), "200");
+}
+
 static bool range_has(const char *range, const char *hop)
 {
     struct network network;
@@ -258,6 +283,8 @@ int main(void)
         LOGON_TEST(a_user_has_a_limited_number_of_clients),
         LOGON_TEST(a_stranger_is_known_only_by_token_and_address),
         LOGON_TEST(a_stranger_cannot_take_what_is_anothers),
+        LOGON_TEST(a_trusted_registration_displaces_a_strangers),
+        LOGON_TEST(a_stranger_has_a_limited_number_of_registrations),
         LOGON_TEST(ranges_match_to_the_bit),
         LOGON_TEST(a_group_is_hosted_by_its_id_then_by_its_domain),
     };

@@ -387,6 +387,21 @@ static void a_notify_that_overtakes_the_200_sets_the_route(void **state)
     assert_non_null(strstr(datagram, "\r\nExpires: 0\r\n"));
 }
 
+static void a_peer_without_a_tag_cannot_make_us_send_a_new_request(void **state)
+{
+    (void)state;
+    start("udp:127.0.0.1:0");
+    udp_send(str_format("INVITE sip:us@example.invalid SIP/2.0\r\n"
+                        "v: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK1\r\n"
+                        "f: <sip:a@example.invalid>\r\nt: <sip:us@example.invalid>\r\n"
+                        "i: 1\r\nCSeq: 1 INVITE\r\nm: <sip:a@127.0.0.1:%u>\r\nl: 0\r\n\r\n",
+                        udp_port, udp_port));
+    RUN_UNTIL(callee.leg);
+    leg_respond(callee.leg, 200, NULL);
+    leg_send(callee.leg, "MESSAGE", NULL);
+    await(&callee, "lost 503; ");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -396,6 +411,7 @@ int main(void)
         TEST(a_whole_call_on_tcp),
         TEST(a_cancel_waits_for_the_provisional_response),
         TEST(an_identity_cannot_break_out_of_its_header),
+        TEST(a_peer_without_a_tag_cannot_make_us_send_a_new_request),
         TEST(silence_is_a_local_408),
         TEST(odd_forms_are_read_and_an_unacknowledged_200_gets_a_routed_bye),
         TEST(a_missing_prack_fails_the_invite),

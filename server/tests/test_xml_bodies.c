@@ -167,7 +167,7 @@ static void written_pidf_reads_back(void **state)
     struct text out = {0};
 
     (void)state;
-    pidf_write(&out, &(struct pidf){PIDF_FUNCTIONAL_ALIAS, "sip:e@x", &tuple, 1, "<1>"});
+    pidf_write(&out, &(struct pidf){PIDF_FUNCTIONAL_ALIAS, "sip:e@x", &tuple, 1, "<1>", NULL});
     struct pidf *pidf = pidf_parse(out.data, out.length, NULL);
 
     assert_non_null(pidf);
