@@ -73,7 +73,8 @@ static void add_edit(struct vec *edits, size_t start, size_t end, char *text)
 {
     struct edit *edit = mem_alloc(sizeof(*edit));
 
-    *edit = (struct edit){start, end, text};
+    *edit = (struct edit){.start = start, .end = end};
+    edit->text = text;
     vec_add(edits, edit);
 }
 

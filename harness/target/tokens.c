@@ -10,7 +10,6 @@
 
 #include "common/encoding.h"
 #include "common/mem.h"
-#include "harness/target/shell.h"
 
 #define GOOD "token"
 
@@ -149,18 +148,13 @@ static char *make_key(struct profile *profile)
 
 static char *run_command(const char *command, const char *user, const char *id, struct text *out)
 {
-    struct text line = {0};
     char block[MAX_SIZE + 1];
 
-    text_add(&line, "export MCPTT_USER=");
-    shell_add_word(&line, user);
-    text_add(&line, " MCPTT_ID=");
-    shell_add_word(&line, id);
-    text_addf(&line, "\n%s", command);
+    if (setenv("MCPTT_USER", user, 1) != 0 || setenv("MCPTT_ID", id, 1) != 0)
+        return str_format("cannot set its environment: %s", strerror(errno));
 
-    FILE *output = popen(text_string(&line), "re"); /* NOLINT(cert-env33-c): the operator's own */
+    FILE *output = popen(command, "re"); /* NOLINT(cert-env33-c): the operator's own */
 
-    text_free(&line);
     if (!output)
         return str_format("cannot run its command: %s", strerror(errno));
     text_add_bytes(out, block, fread(block, 1, sizeof(block), output));
