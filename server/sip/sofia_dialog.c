@@ -159,14 +159,13 @@ struct wire_dialog *wire_dialog_open(struct sip_wire *wire, const struct sip_tar
 
 char *wire_dialog_replaces(const struct wire_dialog *dialog)
 {
-    sip_replaces_t *replaces = nta_leg_make_replaces(dialog->leg, NULL, 0);
+    su_home_t home = SU_HOME_INIT(home); /* the header's parameters are a block of their own */
+    const sip_replaces_t *replaces = nta_leg_make_replaces(dialog->leg, &home, 0);
+    char *value = replaces ? str_format("%s;to-tag=%s;from-tag=%s", replaces->rp_call_id,
+                                        replaces->rp_to_tag, replaces->rp_from_tag)
+                           : NULL;
 
-    if (!replaces)
-        return NULL;
-    char *value = str_format("%s;to-tag=%s;from-tag=%s", replaces->rp_call_id, replaces->rp_to_tag,
-                             replaces->rp_from_tag);
-
-    su_free(NULL, replaces);
+    su_home_deinit(&home);
     return value;
 }
 
