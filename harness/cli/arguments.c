@@ -2,132 +2,87 @@
 
 #include <getopt.h>
 #include <stdlib.h>
-#include <string.h>
+
+#include "common/mem.h"
+#include "harness/cli/flags.h"
 
 enum {
     DEFAULT_JOBS = 32,
-    MAX_JOBS = 1024,
-    WORD = 1, /* what getopt_long returns for an argument that is no option */
+    WORD = 1,         /* what getopt_long returns for an argument that is no option */
+    FIRST_FLAG = 256, /* clear of what it returns itself */
 };
 
-static const struct option table[] = {
-    {"attach", required_argument, NULL, ARGUMENT_ATTACH},
-    {"cases", required_argument, NULL, ARGUMENT_CASES},
-    {"clause", required_argument, NULL, ARGUMENT_CLAUSE},
-    {"jobs", required_argument, NULL, ARGUMENT_JOBS},
-    {"json", no_argument, NULL, ARGUMENT_JSON},
-    {"open", no_argument, NULL, ARGUMENT_OPEN},
-    {"out", required_argument, NULL, ARGUMENT_OUT},
-    {"release", required_argument, NULL, ARGUMENT_RELEASE},
-    {"strict", no_argument, NULL, ARGUMENT_STRICT},
-    {"target", required_argument, NULL, ARGUMENT_TARGET},
-    {"warning", required_argument, NULL, ARGUMENT_WARNING},
-    {0},
-};
-
-static const unsigned repeatable = ARGUMENT_CASES | ARGUMENT_CLAUSE | ARGUMENT_WARNING;
-
-/* 0 if it is no number. */
-static long number(const char *text)
+static void *member_of(struct options *options, const struct flag *flag)
 {
-    return text[strspn(text, "0123456789")] ? 0 : strtol(text, NULL, 10);
+    return (char *)options + flag->member;
 }
 
-/* Returns what the value should have been, or NULL if it is good. */
-static const char *take(struct options *options, enum argument argument, char *value)
+static void take_flag(struct options *options, const struct flag *flag, char *value,
+                      struct text *errors)
 {
-    switch (argument) {
-    case ARGUMENT_GLOBS:
-        vec_add(&options->selection.globs, value);
-        break;
-    case ARGUMENT_ATTACH:
-        options->attach = value;
-        break;
-    case ARGUMENT_CASES:
-        vec_add(&options->case_folders, value);
-        break;
-    case ARGUMENT_CLAUSE:
-        vec_add(&options->selection.clauses, value);
-        break;
-    case ARGUMENT_JOBS:
-        options->jobs = (size_t)number(value);
-        return options->jobs >= 1 && options->jobs <= MAX_JOBS ? NULL : "a number from 1 to 1024";
-    case ARGUMENT_JSON:
-        options->json = true;
-        break;
-    case ARGUMENT_OPEN:
-        options->only_open = true;
-        break;
-    case ARGUMENT_OUT:
-        options->out = value;
-        break;
-    case ARGUMENT_RELEASE:
-        options->release = (int)number(value);
-        return str_is(value, "13") || str_is(value, "16") ? NULL : "13 or 16";
-    case ARGUMENT_STRICT:
-        options->strict = true;
-        break;
-    case ARGUMENT_TARGET:
-        options->target = value;
-        break;
-    case ARGUMENT_WARNING:
-        vec_add(&options->selection.warnings, value);
-        return strlen(value) == 3 && number(value) ? NULL : "a code of three digits";
-    }
-    return NULL;
+    struct text wanted = {0};
+
+    if (flag->value && !(value && *value))
+        text_addf(errors, "--%s takes a value, not \"\"\n", flag->name);
+    else if (!flag->take(flag, member_of(options, flag), value, &wanted))
+        text_addf(errors, "--%s takes %s, not \"%s\"\n", flag->name, text_string(&wanted),
+                  value ? value : "");
+    text_free(&wanted);
 }
 
-static void take_option(struct options *options, const struct option *option, char *value,
-                        struct text *errors)
+static void take_word(struct options *options, const struct command *command, char *word,
+                      struct text *errors)
 {
-    const char *wanted = *value || option->has_arg == no_argument
-                             ? take(options, (enum argument)option->val, value)
-                             : "a value";
-
-    if (wanted)
-        text_addf(errors, "--%s takes %s, not \"%s\"\n", option->name, wanted, value);
+    if (!command->words)
+        text_addf(errors, "%s does not take \"%s\"\n", command->name, word);
+    else
+        vec_add(str_is(command->words, GLOBS) ? &options->selection.globs : &options->paths, word);
 }
 
-bool arguments_read(struct options *options, int argc, char **argv, unsigned accepted,
+bool arguments_read(struct options *options, int argc, char **argv, const struct command *command,
                     struct text *errors)
 {
-    static char no_value[] = "";
+    struct option *table = mem_alloc((flag_count + 1) * sizeof(*table));
+    bool *seen = mem_alloc(flag_count * sizeof(*seen));
     size_t errors_before = errors->length;
-    unsigned seen = 0;
     int index = 0;
     int found;
 
+    for (size_t i = 0; i < flag_count; i++)
+        table[i] = (struct option){flags[i].name, flags[i].value ? required_argument : no_argument,
+                                   NULL, FIRST_FLAG + (int)i};
     options->jobs = DEFAULT_JOBS;
     optind = 0;
     while ((found = getopt_long(argc, argv, "-:", table, &index)) != -1) {
         if (found == WORD)
-            take(options, ARGUMENT_GLOBS, optarg);
+            take_word(options, command, optarg, errors);
         else if (found == ':')
             text_addf(errors, "%s needs a value\n", argv[optind - 1]);
-        else if (found == '?' && optopt > 0 && optopt < ARGUMENT_GLOBS)
+        else if (found == '?' && optopt > 0 && optopt < FIRST_FLAG)
             text_addf(errors, "unknown option -%c\n", optopt);
         else if (found == '?')
             text_addf(errors, "unknown option %s\n", argv[optind - 1]);
-        else if (!(accepted & (unsigned)found))
-            text_addf(errors, "%s does not take --%s\n", argv[0], table[index].name);
-        else if (seen & (unsigned)found & ~repeatable)
-            text_addf(errors, "--%s is given twice\n", table[index].name);
+        else if (!flag_is_among(&flags[index], command->flags))
+            text_addf(errors, "%s does not take --%s\n", argv[0], flags[index].name);
+        else if (seen[index] && !flags[index].repeatable)
+            text_addf(errors, "--%s is given twice\n", flags[index].name);
         else
-            take_option(options, &table[index], optarg ? optarg : no_value, errors);
-        seen |= (unsigned)found;
+            take_flag(options, &flags[index], optarg, errors);
+        if (found >= FIRST_FLAG)
+            seen[index] = true;
     }
     while (optind < argc)
-        take(options, ARGUMENT_GLOBS, argv[optind++]);
-    if (options->selection.globs.count && !(accepted & ARGUMENT_GLOBS))
-        text_addf(errors, "%s does not take \"%s\"\n", argv[0],
-                  (const char *)options->selection.globs.items[0]);
+        take_word(options, command, argv[optind++], errors);
+    free(seen);
+    free(table);
     return errors->length == errors_before;
 }
 
 void arguments_free(struct options *options)
 {
     vec_free(&options->selection.globs, NULL);
-    vec_free(&options->selection.clauses, NULL);
-    vec_free(&options->selection.warnings, NULL);
-    vec_free(&options->case_folders, NULL);
+    vec_free(&options->paths, NULL);
+    for (size_t i = 0; i < flag_count; i++)
+        if (flags[i].repeatable)
+            vec_free(member_of(options, &flags[i]), NULL);
 }

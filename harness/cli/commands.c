@@ -4,7 +4,6 @@
 
 #include "common/mem.h"
 #include "common/spelling.h"
-#include "harness/cli/arguments.h"
 #include "harness/report/listing.h"
 #include "harness/report/printable.h"
 #include "harness/run/run.h"
@@ -47,15 +46,17 @@ static enum exit_code coverage(const struct kit *kit, const struct options *opti
                 coverage_listing_add_text, options);
 }
 
-#define SCOPE (ARGUMENT_ATTACH | ARGUMENT_CASES | ARGUMENT_CLAUSE | ARGUMENT_RELEASE)
-#define SELECTION (SCOPE | ARGUMENT_GLOBS | ARGUMENT_WARNING)
+#define SCOPE "attach cases clause release "
+#define SELECTION SCOPE "warning "
 
-static const struct command commands[] = {
-    {"run", SELECTION | ARGUMENT_TARGET | ARGUMENT_JOBS | ARGUMENT_OUT | ARGUMENT_STRICT,
-     run_cases},
-    {"list", SELECTION | ARGUMENT_JSON, list},
-    {"coverage", SCOPE | ARGUMENT_JSON | ARGUMENT_OPEN, coverage},
+const struct command commands[] = {
+    {"run", GLOBS, "play cases and give verdicts", SELECTION "target jobs out strict",
+     "--target lab.json --warning 111 --out results", .perform = run_cases},
+    {"list", GLOBS, "show the cases", SELECTION "json", "'prearranged.*'", .perform = list},
+    {"coverage", NULL, "show which cases cover each requirement", SCOPE "json open",
+     "--clause 6.3.3.3 --open", .perform = coverage},
 };
+const size_t command_count = ARRAY_LEN(commands);
 
 static void complain(struct text *errors, const char *complaint, const struct spelling *spelling)
 {
@@ -146,6 +147,8 @@ enum exit_code command_execute(const struct command *command, const struct optio
     struct kit kit = {0};
     enum exit_code code = EXIT_CODE_USAGE;
 
+    if (command->without_kit)
+        return command->perform(NULL, options, errors);
     if (kit_load(&kit, &options->case_folders, errors) && check_names(&kit, options, errors))
         code = command->perform(&kit, options, errors);
     kit_free(&kit);

@@ -3,10 +3,17 @@
 
 #include "harness/catalogue/catalogue.h"
 
+/* One part of a run that is split. The index counts from 1. */
+struct shard {
+    size_t index;
+    size_t count;
+};
+
 /* What the command line asks for. Every string is borrowed; what is not given is NULL or 0. */
 struct options {
     const char *program;
     struct selection selection;
+    struct vec paths; /* strings: the arguments of a command that takes files or folders */
     const char *attach;
     int release;
     struct vec case_folders; /* strings */
@@ -14,6 +21,10 @@ struct options {
     const char *out;
     size_t jobs;
     bool strict;
+    const char *baseline;
+    const char *failed;
+    size_t repeat;
+    struct shard shard;
     bool json;
     bool only_open;
 };

@@ -1,0 +1,110 @@
+#include "harness/cli/flags.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/mem.h"
+
+#define DIGITS "0123456789"
+
+/* 0 if it is no number. */
+static size_t number(const char *text)
+{
+    return text[strspn(text, DIGITS)] ? 0 : strtoul(text, NULL, 10);
+}
+
+#define TAKE(name)                                                                                 \
+    static bool name(const struct flag *flag __attribute__((unused)), void *member,                \
+                     char *value __attribute__((unused)),                                          \
+                     struct text *wanted __attribute__((unused)))
+
+/* NOLINTBEGIN(readability-non-const-parameter): they share one type */
+TAKE(take_switch)
+{
+    *(bool *)member = true;
+    return true;
+}
+
+TAKE(take_string)
+{
+    *(const char **)member = value;
+    return true;
+}
+
+TAKE(take_item)
+{
+    vec_add(member, value);
+    return true;
+}
+
+TAKE(take_count)
+{
+    *(size_t *)member = number(value);
+    text_addf(wanted, "a number from 1 to %zu", flag->most);
+    return number(value) >= 1 && number(value) <= flag->most;
+}
+
+TAKE(take_release)
+{
+    *(int *)member = (int)number(value);
+    text_add(wanted, "13 or 16");
+    return str_is(value, "13") || str_is(value, "16");
+}
+
+TAKE(take_warning)
+{
+    vec_add(member, value);
+    text_add(wanted, "a code of three digits");
+    return strlen(value) == 3 && number(value);
+}
+
+TAKE(take_shard)
+{
+    struct shard *shard = member;
+    const char *slash = value + strspn(value, DIGITS);
+
+    if (*slash == '/')
+        *shard = (struct shard){strtoul(value, NULL, 10), number(slash + 1)};
+    text_addf(wanted, "I/N, with I from 1 to N and N at most %zu", flag->most);
+    return shard->index >= 1 && shard->index <= shard->count && shard->count <= flag->most;
+}
+/* NOLINTEND(readability-non-const-parameter) */
+
+/* Each names the member of struct options: a bool, a const char *, a vec or a size_t. */
+#define IN(name) .member = offsetof(struct options, name)
+#define SWITCH(name) .take = take_switch, IN(name)
+#define STRING(name) .take = take_string, IN(name)
+#define LIST(name) .take = take_item, IN(name), .repeatable = true
+#define COUNT(name, limit) .take = take_count, IN(name), .most = (limit)
+
+const struct flag flags[] = {
+    {"clause", "N", "only this clause or step, such as 6.3.3.3", LIST(selection.clauses)},
+    {"warning", "CODE", "only cases that assert this MCPTT warning", take_warning,
+     IN(selection.warnings), .repeatable = true},
+    {"attach", "NAME", "only this attachment, such as controlling", STRING(attach)},
+    {"release", "N", "13 or 16; with --target, it replaces the profile's", take_release,
+     IN(release)},
+    {"cases", "DIR", "also read cases and SIPp scenarios from this folder", LIST(case_folders)},
+    {"target", "FILE", "the server's profile (default: the reference server)", STRING(target)},
+    {"out", "DIR", "write the results there", STRING(out)},
+    {"jobs", "N", "play at most N cases at once (default: 32)", COUNT(jobs, 1024)},
+    {"strict", NULL, "a note fails its case", SWITCH(strict)},
+    {"baseline", "FILE", "compare with these results; exit 1 only on a regression",
+     STRING(baseline)},
+    {"failed", "FILE", "only the cases that went wrong in these results", STRING(failed)},
+    {"repeat", "N", "play each case N times, to expose flaky ones", COUNT(repeat, 1000)},
+    {"shard", "I/N", "only part I of N equal parts", take_shard, IN(shard), .most = 1000},
+    {"json", NULL, "print JSON", SWITCH(json)},
+    {"open", NULL, "only the requirements that no case covers", SWITCH(only_open)},
+};
+const size_t flag_count = ARRAY_LEN(flags);
+
+bool flag_is_among(const struct flag *flag, const char *names)
+{
+    for (size_t length; *names; names += length + (names[length] == ' ')) {
+        length = strcspn(names, " ");
+        if (length == strlen(flag->name) && str_starts(names, flag->name))
+            return true;
+    }
+    return false;
+}

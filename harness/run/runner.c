@@ -1,0 +1,201 @@
+#include "harness/run/runner.h"
+
+#include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "common/mem.h"
+#include "harness/report/printable.h"
+#include "harness/report/results.h"
+#include "harness/run/servers.h"
+#include "harness/target/reference.h"
+#include "harness/target/shell.h"
+
+enum {
+    BUSY_PLAYS_PER_CORE = 2
+};
+
+struct attempt {
+    struct runner *runner;
+    struct job *job;
+    struct plan *plan;
+    double started;
+};
+
+double seconds_now(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static size_t core_count(void)
+{
+    cpu_set_t cores;
+
+    return sched_getaffinity(0, sizeof(cores), &cores) == 0 ? (size_t)CPU_COUNT(&cores) : 1;
+}
+
+static void set_rerun(const struct job *job, const struct options *options)
+{
+    struct text command = {0};
+
+    shell_add_word(&command, options->program);
+    text_addf(&command, " run %s --attach %s --release %d", job->test->id, job->attach,
+              job->target->profile->release);
+    if (options->target) {
+        text_add(&command, " --target ");
+        shell_add_word(&command, options->target);
+    }
+    VEC_FOREACH (const char, folder, &options->case_folders) {
+        text_add(&command, " --cases ");
+        shell_add_word(&command, folder);
+    }
+    if (options->strict)
+        text_add(&command, " --strict");
+    json_object_set_new(job->result, "rerun", printable_json(text_string(&command)));
+    text_free(&command);
+}
+
+static void open_result(const struct runner *runner, struct job *job)
+{
+    job->result = result_new(job->test, job->attach, job->target->profile);
+    set_rerun(job, runner->options);
+}
+
+static void end_job(struct runner *runner, struct job *job, const struct plan *plan,
+                    const struct trace *trace)
+{
+    schedule_done(&runner->schedule, job);
+    if (runner->listener->ended)
+        runner->listener->ended(runner->listener->context, job, plan, trace);
+}
+
+static void end_unplayed(struct runner *runner, struct job *job, enum verdict verdict,
+                         const char *reason)
+{
+    open_result(runner, job);
+    result_decide(job->result, verdict, reason);
+    end_job(runner, job, NULL, NULL);
+}
+
+static bool has_lost_server(const struct job *job)
+{
+    return job->target->reference && !reference_is_alive(job->target->reference);
+}
+
+static void on_played(void *context, struct trace *trace)
+{
+    struct attempt *attempt = context;
+    struct runner *runner = attempt->run;
+    struct job *job = attempt->job;
+    struct judgement *judgement = judge(attempt->plan, trace, runner->options->strict);
+
+    open_result(runner, job);
+    result_judge(job->result, judgement, seconds_now() - attempt->started);
+    end_job(runner, job, attempt->plan, trace);
+    judgement_free(judgement);
+    trace_free(trace);
+    plan_free(attempt->plan);
+    free(attempt);
+}
+
+static void start_job(struct runner *runner, struct job *job)
+{
+    if (has_lost_server(job)) {
+        end_unplayed(runner, job, VERDICT_ERROR, "the reference server ended before the case");
+        return;
+    }
+
+    struct text errors = {0};
+    struct plan *plan = case_plan(job->test, job->target->profile, job->attach, job->lane, &errors);
+
+    if (plan) {
+        struct attempt *attempt = mem_alloc(sizeof(*attempt));
+
+        *attempt = (struct attempt){runner, job, plan, seconds_now()};
+        if (runner->listener->starting)
+            runner->listener->starting(runner->listener->context, job, plan);
+        venue_play(job->target->venue, plan, on_played, attempt);
+    } else {
+        end_unplayed(runner, job, VERDICT_ERROR, text_string(&errors));
+    }
+    text_free(&errors);
+}
+
+static void start_jobs(struct runner *runner, size_t most_busy)
+{
+    while (!stage_interrupted(runner->stage) &&
+           runner->schedule.running.count < runner->options->jobs &&
+           stage_busy(runner->stage) < most_busy) {
+        struct job *job = schedule_next(&runner->schedule);
+
+        if (!job)
+            return;
+        start_job(runner, job);
+    }
+}
+
+bool runner_play(struct runner *runner, const struct vec *jobs, const struct listener *listener,
+                 struct text *errors)
+{
+    size_t most_busy = BUSY_PLAYS_PER_CORE * core_count();
+    double shown = 0;
+
+    runner->listener = listener;
+    VEC_FOREACH (struct job, job, jobs) {
+        json_decref(job->result);
+        job->result = NULL;
+        if (job->obstacle)
+            end_unplayed(runner, job, VERDICT_NOT_APPLICABLE, job->obstacle);
+        else
+            schedule_add(&runner->schedule, job);
+    }
+    for (start_jobs(runner, most_busy); runner->schedule.running.count;
+         start_jobs(runner, most_busy)) {
+        if (listener->progress && seconds_now() - shown >= 0.05) {
+            shown = seconds_now();
+            listener->progress(listener->context, runner->schedule.running.count);
+        }
+        stage_turn(runner->stage);
+    }
+    schedule_free(&runner->schedule);
+    runner->listener = NULL;
+    if (stage_interrupted(runner->stage))
+        text_addf(errors, "interrupted: %s\n", strsignal(stage_interrupted(runner->stage)));
+    return !stage_interrupted(runner->stage);
+}
+
+bool runner_open(struct runner *runner, const struct kit *kit, const struct options *options,
+                 struct text *errors)
+{
+    runner->kit = kit;
+    runner->options = options;
+    if (!agenda_make(&runner->agenda, kit, options, errors) ||
+        !servers_get_tokens(&runner->agenda, kit, errors))
+        return false;
+    runner->stage = stage_new(&kit->catalogue->scenarios, errors);
+    return runner->stage && servers_open_venues(&runner->agenda, runner->stage, errors);
+}
+
+void runner_free(struct runner *runner)
+{
+    if (runner->stage)
+        stage_free(runner->stage);
+    agenda_free(&runner->agenda);
+}
+
+bool run_selection(const struct kit *kit, const struct options *options,
+                   const struct listener *listener, struct text *errors)
+{
+    struct runner runner = {0};
+    size_t errors_before = errors->length;
+
+    if (runner_open(&runner, kit, options, errors) && servers_start(&runner.agenda, kit, errors))
+        runner_play(&runner, &runner.agenda.jobs, listener, errors);
+    servers_stop(&runner.agenda, NULL, errors);
+    runner_free(&runner);
+    return errors->length == errors_before;
+}

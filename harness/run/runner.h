@@ -1,0 +1,49 @@
+/* Plays and judges a selection of cases. It prints nothing: a listener gets each result. */
+#ifndef HARNESS_RUN_RUNNER_H
+#define HARNESS_RUN_RUNNER_H
+
+#include "harness/run/schedule.h"
+#include "harness/stage/stage.h"
+
+/* Any function may be NULL. */
+struct listener {
+    void *context;
+    /* Just before the plan is played. */
+    void (*starting)(void *context, struct job *job, struct plan *plan);
+    /* job->result is set. The other two are borrowed, and NULL if the case was not played. */
+    void (*ended)(void *context, struct job *job, const struct plan *plan,
+                  const struct trace *trace);
+    /* About twenty times a second. */
+    void (*progress)(void *context, size_t running);
+};
+
+/* Starts as {0}. */
+struct runner {
+    const struct kit *kit;
+    const struct options *options;
+    struct agenda agenda;
+    struct schedule schedule;
+    struct stage *stage;
+    const struct listener *listener;
+};
+
+/* All that follows in one call. Returns false, after adding to errors, if the run had trouble. */
+bool run_selection(const struct kit *kit, const struct options *options,
+                   const struct listener *listener, struct text *errors);
+
+/* Makes the agenda, and opens the stage and the venues. Call runner_free whatever this returns. */
+bool runner_open(struct runner *runner, const struct kit *kit, const struct options *options,
+                 struct text *errors);
+/*
+ * Between servers_start and servers_stop: plays the jobs (struct job, of the agenda), each of which
+ * loses the result that it had. It may be called again. Returns false if a signal interrupted it.
+ */
+bool runner_play(struct runner *runner, const struct vec *jobs, const struct listener *listener,
+                 struct text *errors);
+/* Call it last, because it lets signals through again. */
+void runner_free(struct runner *runner);
+
+/* Monotonic. */
+double seconds_now(void);
+
+#endif
