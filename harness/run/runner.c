@@ -89,7 +89,7 @@ static bool has_lost_server(const struct job *job)
 static void on_played(void *context, struct trace *trace)
 {
     struct attempt *attempt = context;
-    struct runner *runner = attempt->run;
+    struct runner *runner = attempt->runner;
     struct job *job = attempt->job;
     struct judgement *judgement = judge(attempt->plan, trace, runner->options->strict);
 
