@@ -8,6 +8,7 @@
 #include <stdint.h>
 #include <sys/queue.h>
 
+struct binding;
 struct call_request;
 
 /* Embedded first in whatever must be ended at shut-down. end takes it off the list. */
@@ -32,6 +33,8 @@ struct call_table {
      * pre-established session.
      */
     bool (*take_call)(struct call_request *request, bool automatic);
+    /* Releases the pre-established sessions of a client that logs off, or on again. */
+    void (*release_sessions)(const struct binding *client);
 };
 
 #endif

@@ -116,6 +116,7 @@ struct binding *logon_bind(struct participating *function, const char *user_id,
 
 void logon_reset(struct binding *binding)
 {
+    binding->user->function->calls.release_sessions(binding);
     watch_end_those_of(binding);
     interests_set(binding, PIDF_FUNCTIONAL_ALIAS, &(struct vec){0}, NULL);
     for (enum publication each = 0; each < PUBLICATION_COUNT; each++)

@@ -13,7 +13,7 @@ char *logon_authorise(struct pf_request *request, const struct mcptt_info *info,
 /* The binding of an authorised client: its present one, or one that replaces those in its way. */
 struct binding *logon_bind(struct participating *function, const char *user_id,
                            const struct mcptt_info *info, const char *identity);
-/* Forgets what the client has published and subscribed to, but not its affiliations. */
+/* Ends the client's publications, subscriptions and pre-established sessions, not affiliations. */
 void logon_reset(struct binding *binding);
 /* Leaves the client with the implicit affiliations of its profile, and no others. */
 void logon_affiliate(struct binding *binding);

@@ -26,6 +26,7 @@ struct participating *participating_new(const struct settings *settings, struct 
     function->pre_established_psi = str_format("sip:" PRE_ESTABLISHED_USER "@%s", settings->domain);
     function->controlling_psi = str_format("sip:controlling@%s", settings->domain);
     function->calls.take_call = pre_established_take_call;
+    function->calls.release_sessions = pre_established_release_sessions;
     return function;
 }
 

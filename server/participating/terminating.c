@@ -15,14 +15,10 @@ static bool is_from_focus(const struct call_request *request)
     return sip_has_feature_tag(request->message, "Contact", "isfocus", NULL);
 }
 
+/* The settings end with the binding, so the 404 of the next step is never reached. */
 static bool has_settings(const struct call_request *request)
 {
-    return request->binding->answer_mode != ANSWER_MODE_UNKNOWN;
-}
-
-static bool is_bound(const struct call_request *request)
-{
-    return request->binding != NULL;
+    return request->binding && request->binding->answer_mode != ANSWER_MODE_UNKNOWN;
 }
 
 static bool may_be_called(const struct call_request *request)
@@ -46,7 +42,6 @@ static const struct call_check *const checks[] = {
     &check_in_clear,
     &(const struct call_check){has_resources, 500, WARN_NONE},
     &(const struct call_check){is_from_focus, 403, WARN_104_NO_FOCUS},
-    &(const struct call_check){is_bound, 404, WARN_NONE}, /* the settings go with the binding */
     &(const struct call_check){has_settings, 480, WARN_146_NO_SETTINGS},
     &(const struct call_check){may_be_called, 403, WARN_127_MAY_NOT_BE_CALLED},
     &(const struct call_check){may_be_called_by_caller, 403, WARN_159_NOT_BY_THIS_USER},

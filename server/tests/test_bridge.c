@@ -17,7 +17,7 @@ static void terminating_refusals(void **state)
 {
     (void)state;
     assert_outcome(FROM_FOCUS("eve", .headers = {{"Contact", "<" FOCUS ">"}}), "403 104");
-    assert_outcome(FROM_FOCUS("eve", 0), "404");
+    assert_outcome(FROM_FOCUS("eve", 0), "480 146");
     assert_outcome(FROM_FOCUS("dan", PRIVATE), "403 127");
     assert_outcome(FROM_FOCUS("ben", PRIVATE), "403 159");
     client_of("dan")->answer_mode = ANSWER_MODE_UNKNOWN;

@@ -1,4 +1,5 @@
 #include "server/participating/affiliation.h"
+#include "server/participating/logon.h"
 #include "server/participating/participating.h"
 #include "server/tests/fake_clock.h"
 #include "server/tests/fake_datagram.h"
@@ -321,6 +322,50 @@ static void a_manual_call_rings_by_reinvite(void **state)
     assert_control("connect 3");
 }
 
+static void logging_off_releases_the_sessions_and_their_calls(void **state)
+{
+    (void)state;
+    assert_int_equal(set_up(FROM_ALICE, PRE_CLIENT_SDP), 200);
+    assert_int_equal(set_up("P-Asserted-Identity: <" BOB ">\n", PRE_CLIENT_SDP), 200);
+    assert_string_equal(REFER(.body = CHAT), "200");
+    struct fake_peer *focus = pre_focus();
+
+    fake_respond(focus, "INVITE", 180, NULL);
+    logon_end(pre.alice);
+    assert_int_equal(fake_count(pre.client, "BYE"), 1);
+    assert_int_equal(fake_count(focus, "CANCEL"), 1);
+    assert_int_equal(pre.function->pre_sessions.count, 1);
+    assert_int_equal(fake_ports_open, 1);
+}
+
+static void after_a_new_log_on_a_call_does_not_use_the_old_session(void **state)
+{
+    (void)state;
+    logon_reset(pre.alice);
+    pre.alice->answer_mode = ANSWER_MODE_AUTOMATIC;
+    pre_focus_invites(NULL, "");
+    assert_control("");
+    assert_int_equal(fake_called_count(pre.wire), 1);
+}
+
+static void a_refer_to_the_session_identity_rejoins(void **state)
+{
+    static const char body[] = PRE_INFO("prearranged", "<mcptt-request-uri><mcpttURI>" PRE_GROUP
+                                                       "</mcpttURI></mcptt-request-uri>");
+
+    (void)state;
+    connect_call();
+    char *leave = str_format("%s;method=BYE", pre.identity);
+
+    assert_string_equal(REFER(.refer_to = leave), "200");
+    assert_string_equal(REFER(.to = "sip:call-0@example.org", .body = body), "404");
+    assert_string_equal(REFER(.to = pre.identity), "403 145");
+    assert_string_equal(REFER(.to = pre.identity, .body = body), "200");
+    assert_string_equal(fake_received(pre_focus(), "INVITE")->uri, "sip:session-1@127.0.0.1");
+    assert_body_has(fake_received(pre_focus(), "INVITE"), ">" PRE_GROUP "<");
+    free(leave);
+}
+
 #define PRE_TEST(test) cmocka_unit_test_setup_teardown(test, pre_open, pre_close)
 
 int main(void)
@@ -342,6 +387,9 @@ int main(void)
         PRE_TEST(an_idle_session_takes_an_automatic_call),
         PRE_TEST(a_priority_call_gets_a_dialog_of_its_own),
         PRE_TEST(a_manual_call_rings_by_reinvite),
+        PRE_TEST(logging_off_releases_the_sessions_and_their_calls),
+        PRE_TEST(after_a_new_log_on_a_call_does_not_use_the_old_session),
+        PRE_TEST(a_refer_to_the_session_identity_rejoins),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -144,3 +144,15 @@ bool pre_established_take_call(struct call_request *request, bool automatic)
     pre_call_terminate(session, request, automatic);
     return true;
 }
+
+/* A session that a restarted client has forgotten would swallow the calls to it. */
+void pre_established_release_sessions(const struct binding *client)
+{
+    const struct vec *sessions =
+        map_get(&client->user->function->pre_sessions_of_user, client->user->id);
+
+    /* Backwards, since each leaves the list, and the list goes with its last one. */
+    for (size_t i = sessions ? sessions->count : 0; i-- > 0;)
+        if (pre_session_belongs_to(sessions->items[i], client))
+            pre_session_release(sessions->items[i]);
+}

@@ -10,5 +10,7 @@ bool pre_established_serves(const char *uri);
 void pre_established_receive(struct pf_request *request);
 /* Takes an admitted terminating INVITE if an idle session can carry the call. */
 bool pre_established_take_call(struct call_request *request, bool automatic);
+/* With the calls that use them. */
+void pre_established_release_sessions(const struct binding *client);
 
 #endif

@@ -83,7 +83,9 @@ static void start_call(struct pre_session *session, struct pf_request *received)
 
     call_request_init(&request, received);
     referral_read(&referral, &request, &received->body, session->offer);
-    if (admit(session, received, &request)) {
+    if (referral.names_unknown_session) {
+        call_request_refuse(&request, 404, WARN_NONE, "4.5");
+    } else if (admit(session, received, &request)) {
         accept_refer(session, received);
         pre_call_originate(session, &request);
     }

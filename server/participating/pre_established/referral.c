@@ -2,6 +2,7 @@
 
 #include "common/mem.h"
 #include "server/participating/binding.h"
+#include "server/participating/identity.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -120,6 +121,10 @@ static void read_entries(struct referral *referral, struct call_request *request
     if (call_request_is_private(request)) {
         VEC_FOREACH (const struct resource_entry, entry, &referral->list->entries)
             vec_add(&request->callees, str_copy(entry->uri));
+    } else if (identity_is_ours(first->uri)) {
+        request->group = referral->info.request_uri;
+        request->rejoin = identity_resolve(&request->participating->calls, first->uri);
+        referral->names_unknown_session = !request->rejoin;
     } else {
         request->group = referral->info.request_uri = first->uri;
     }

@@ -12,6 +12,7 @@ struct referral {
     struct sip_message headers; /* the REFER's, with those of the entry's URI */
     struct mcptt_info info;
     struct sdp offer;
+    bool names_unknown_session; /* in a rejoin */
 };
 
 /*
