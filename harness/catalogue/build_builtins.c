@@ -175,7 +175,7 @@ static json_t *profile_value(struct build *build, const char *name)
     if (str_is(priority, "emergency") || str_is(priority, "imminent-peril") ||
         str_is(priority, "normal"))
         return json_string(profile ? profile_resource_priority(profile, priority) : priority);
-    if (str_is(alias, "duty-officer") || str_is(alias, "medic"))
+    if (alias && vec_has_string(&build->library->cast->aliases, alias))
         return build_identity(build, profile_user_id, alias);
     if (str_is(name, "log-on"))
         return list_of_strings(profile ? &profile->log_on : &vocabulary->log_on);

@@ -31,10 +31,9 @@ char *cast_identity_name(const char *identity)
     return mem_copy(name, strcspn(name, "@"));
 }
 
-/* The NAME of the element's uri attribute, or NULL if that is no fixture identity. */
-static char *name_of(const xmlNode *element)
+/* Frees the URI, and returns its NAME, or NULL if it is no fixture identity. */
+static char *take_name(char *uri)
 {
-    char *uri = xml_attribute(element, "uri");
     size_t length = uri ? cast_identity_at(uri) : 0;
     char *name = length && !uri[length] ? cast_identity_name(uri) : NULL;
 
@@ -46,7 +45,7 @@ static void read_group(struct cast_group *group, const xmlNode *root, const char
                        struct text *errors)
 {
     const xmlNode *service = xml_child(root, LIST_SERVICE, "list-service");
-    char *name = name_of(service);
+    char *name = take_name(xml_attribute(service, "uri"));
     char *invites = xml_text(xml_child(service, GROUP_INFO, "on-network-invite-members"));
 
     if (!str_is(name, group->name))
@@ -55,7 +54,7 @@ static void read_group(struct cast_group *group, const xmlNode *root, const char
     if (invites)
         xml_parse_boolean(invites, &group->prearranged);
     XML_FOREACH (entry, xml_child(service, LIST_SERVICE, "list"), LIST_SERVICE, "entry") {
-        char *member = name_of(entry);
+        char *member = take_name(xml_attribute(entry, "uri"));
 
         if (member)
             vec_add(&group->members, member);
@@ -89,6 +88,38 @@ static void load_group(struct cast *cast, const char *name, struct text *errors)
     free(path);
 }
 
+static void read_aliases(struct cast *cast, const xmlNode *root, const char *path,
+                         struct text *errors)
+{
+    const xmlNode *extension = xml_child(xml_child(root, NULL, "OnNetwork"), NULL, "anyExt");
+
+    XML_FOREACH (entry, xml_child(extension, NULL, "FunctionalAliasList"), NULL, "entry") {
+        char *name = take_name(xml_text(xml_child(entry, NULL, "uri-entry")));
+
+        if (!name)
+            text_addf(errors, "%s:%ld: an alias must be " SCHEME "NAME" DOMAIN "\n", path,
+                      xml_line(entry));
+        else if (!vec_has_string(&cast->aliases, name))
+            vec_add(&cast->aliases, str_copy(name));
+        free(name);
+    }
+}
+
+static void load_user(struct cast *cast, const char *name, struct text *errors)
+{
+    char *path = str_format("%s/users/%s.xml", cast->folder, name);
+    char *error = NULL;
+    xmlDoc *document = xml_read_file(path, &error);
+
+    if (document)
+        read_aliases(cast, xml_root(document), path, errors);
+    else
+        text_addf(errors, "%s\n", error);
+    xmlFreeDoc(document);
+    free(error);
+    free(path);
+}
+
 struct cast *cast_load(const char *folder, struct text *errors)
 {
     struct cast *cast = mem_alloc(sizeof(*cast));
@@ -99,6 +130,8 @@ struct cast *cast_load(const char *folder, struct text *errors)
 
     cast->folder = str_copy(folder);
     folder_list(users, ".xml", &cast->users, errors);
+    VEC_FOREACH (const char, name, &cast->users)
+        load_user(cast, name, errors);
     folder_list(groups, ".xml", &names, errors);
     VEC_FOREACH (const char, name, &names)
         load_group(cast, name, errors);
@@ -120,6 +153,7 @@ void cast_free(struct cast *cast)
         free(group->name);
     }
     vec_free(&cast->groups, free);
+    vec_free(&cast->aliases, free);
     vec_free(&cast->users, free);
     free(cast->folder);
     free(cast);

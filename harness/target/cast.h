@@ -15,8 +15,9 @@ struct cast_group {
 
 struct cast {
     char *folder;
-    struct vec users;  /* strings: the names of users/NAME.xml, sorted */
-    struct vec groups; /* struct cast_group, sorted by name */
+    struct vec users;   /* strings: the names of users/NAME.xml, sorted */
+    struct vec aliases; /* strings: the functional aliases that their profiles list */
+    struct vec groups;  /* struct cast_group, sorted by name */
 };
 
 /* Reads groups/ and users/ in the folder. Returns NULL after adding to errors. */

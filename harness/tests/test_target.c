@@ -151,6 +151,8 @@ static void the_cast_has_members_and_kinds(void **state)
     assert_string_equal(group->members.items[1], "bob");
     assert_false(cast_group(f->cast, "chat")->prearranged);
     assert_null(cast_group(f->cast, "alice"));
+    assert_int_equal(f->cast->aliases.count, 2);
+    assert_string_equal(f->cast->aliases.items[1], "medic");
 }
 
 static void assert_written(const struct fixture *f, const char *name, const char *part)
