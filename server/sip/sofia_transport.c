@@ -25,6 +25,17 @@ enum {
     STREAM_QUEUE = 1000,
 };
 
+/*
+ * Replaces sofia's own. NTA yields after every fifth retransmission of a timer pass, and a message
+ * that is read then zeroes the pass's idea of the time. For half of every 49 days that makes all
+ * server transactions time out at once, which ends calls that wait for an ACK.
+ */
+int su_root_yield(su_root_t *root)
+{
+    (void)root;
+    return 0;
+}
+
 static int on_loop_ready(su_root_magic_t *magic, su_wait_t *wait, su_wakeup_arg_t *argument)
 {
     (void)magic;

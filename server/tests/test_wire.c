@@ -10,6 +10,7 @@
 #include <arpa/inet.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 /* Runs the loop until the condition holds. The deadline only turns a hang into a failure. */
@@ -272,6 +273,33 @@ static void a_cancel_beats_a_200_that_waits_for_the_prack(void **state)
     assert_int_equal(sip_stack_leg_count(stack), 0);
 }
 
+/* A request waits to be read while NTA retransmits many others in one pass. */
+static void a_burst_of_retransmissions_leaves_other_timers_alone(void **state)
+{
+    char *destination = str_format("sip:127.0.0.1:%u", udp_port);
+    const struct sip_target target = {.uri = "sip:bob@example.invalid",
+                                      .from = "sip:us@example.invalid",
+                                      .destination = destination};
+    const struct timespec two_t1 = {.tv_nsec = 20000000};
+
+    (void)state;
+    settings.timers.t1_ms = 10;
+    settings.timers.t1x64_ms = 600000;
+    start("udp:127.0.0.1:0");
+    udp_request("INVITE");
+    RUN_UNTIL(callee.leg);
+    leg_respond(callee.leg, 200, NULL);
+    for (int i = 0; i < 10; i++)
+        sip_send(stack, "MESSAGE", &target, content_of("", NULL), NULL, NULL);
+    free(destination);
+    udp_send(str_copy("SIP/2.0 200 OK\r\n\r\n"));
+    nanosleep(&two_t1, NULL);
+    for (int i = 0; i < 10; i++)
+        transport_step(wire, 1);
+    witness_expect(&callee, "");
+    assert_true(leg_awaits_ack(callee.leg));
+}
+
 /* Answers a request of the stack's, as the fork with this tag. */
 static void udp_answer(const char *request, const char *status, const char *tag, const char *extra)
 {
@@ -417,6 +445,7 @@ int main(void)
         TEST(a_missing_prack_fails_the_invite),
         TEST(a_cancel_beats_a_200_that_waits_for_the_prack),
         TEST(the_fork_that_answers_gets_the_dialog),
+        TEST(a_burst_of_retransmissions_leaves_other_timers_alone),
         TEST(a_notify_follows_the_recorded_route_until_it_times_out),
         TEST(a_notify_that_overtakes_the_200_sets_the_route),
     };
