@@ -4,10 +4,10 @@ CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc)
 
 SERVER_LIBRARIES := sofia-sip-ua libxml-2.0 jansson libjwt
-HARNESS_LIBRARIES := libxml-2.0 jansson libjwt
+HARNESS_LIBRARIES := libxml-2.0 jansson libjwt openssl
 
 RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjansson-dev \
-	libjwt-dev sip-tester
+	libjwt-dev libssl-dev sip-tester
 TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev jq openssl procps
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy
 

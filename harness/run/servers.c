@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 
+#include "harness/target/credentials.h"
 #include "harness/target/files.h"
 #include "harness/target/reference.h"
 #include "harness/target/tokens.h"
@@ -18,8 +19,9 @@ static bool has_clients(const struct agenda *agenda, const struct target *target
 bool servers_get_tokens(const struct agenda *agenda, const struct kit *kit, struct text *errors)
 {
     VEC_FOREACH (const struct target, target, &agenda->targets)
-        if (has_clients(agenda, target) &&
-            !tokens_prepare(target->profile, kit->cast, target->lanes, errors))
+        if (!credentials_fetch(target->profile, errors) ||
+            (has_clients(agenda, target) &&
+             !tokens_prepare(target->profile, kit->cast, target->lanes, errors)))
             return false;
     return true;
 }

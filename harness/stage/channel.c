@@ -53,7 +53,7 @@ static struct entry *record(const struct channel *channel, enum entry_kind kind,
 
 static bool permits(const struct relay *relay, const char *text, union address *address)
 {
-    return far_end_permitted(address, text, relay->link, &gate_server(relay->gate)->address);
+    return far_end_permitted(address, text, relay->link, gate_server_host(relay->gate));
 }
 
 /* A port is reused, so a packet may be for an earlier owner. One may also overtake its SDP. */

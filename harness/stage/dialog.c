@@ -30,7 +30,6 @@ static struct dialog *dialog_new(const struct party *party, const char *name)
     dialog->party = party;
     dialog->name = str_copy(name);
     dialog->local_tag = token_new();
-    dialog->route = str_copy("");
     return dialog;
 }
 
@@ -172,7 +171,8 @@ void exchange_add_response(struct exchange *exchange, const struct message *resp
     }
     if (exchange->ours && builds && *response->to_tag) {
         replace(&dialog->remote, str_copy(header_or_empty(response, "To")));
-        learn_route(dialog, response);
+        if (refreshes_target(exchange) || exchange_is(exchange, "REFER"))
+            learn_route(dialog, response);
     }
     if (exchange->final && dialog->state == DIALOG_EARLY)
         dialog->state = builds && refreshes_target(exchange) ? DIALOG_CONFIRMED : DIALOG_ENDED;

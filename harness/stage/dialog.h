@@ -9,6 +9,10 @@
 #include "harness/stage/gate.h"
 #include "harness/stage/media.h"
 
+/* RFC 3261 17.1.1.1 */
+#define T1_US (500 * US_PER_MS)
+#define T2_US (4000 * US_PER_MS)
+
 enum dialog_state {
     DIALOG_EARLY, /* and for good, if its request makes no dialog */
     DIALOG_CONFIRMED,
@@ -24,7 +28,7 @@ struct dialog {
     char *local_tag;
     char *remote;
     char *target;
-    char *route; /* whole lines */
+    char *route; /* whole lines; NULL until there is a route set */
     uint32_t cseq;
     size_t reported; /* as a notifier: how many causes for a NOTIFY it has dealt with */
     struct media media;

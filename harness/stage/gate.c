@@ -7,7 +7,10 @@
 #include <unistd.h>
 
 #include "common/mem.h"
+#include "harness/stage/auth.h"
+#include "harness/stage/digest.h"
 #include "harness/stage/stream.h"
+#include "harness/target/endpoint.h"
 
 enum {
     BIND_TRIES = 32,
@@ -21,6 +24,7 @@ struct connection {
     struct gate *gate;
     struct hop hop;
     struct stream stream;
+    bool heard;
 };
 
 struct gate {
@@ -28,8 +32,12 @@ struct gate {
     const struct link *link;
     struct gate_listener listener;
     union address address;
+    union address advertised;
     char *name;
     struct hop server;
+    union address server_host;
+    struct tls *tls; /* NULL unless that is the transport */
+    struct auth auth;
     struct watcher udp;
     struct watcher tcp;
     struct vec connections;
@@ -38,14 +46,15 @@ struct gate {
 
 const char *gate_protocol(enum transport transport)
 {
-    return transport == TRANSPORT_UDP ? "UDP" : "TCP";
+    return transport == TRANSPORT_UDP ? "UDP" : transport == TRANSPORT_TCP ? "TCP" : "TLS";
 }
 
-static void report_unreachable(const struct gate *gate, int cause)
+static void report_unreachable(const struct gate *gate, const char *cause)
 {
     char *server = address_text(&gate->server.address);
-    char *text = str_format("cannot reach the server at %s over %s: %s", server,
-                            gate_protocol(gate->server.transport), strerror(cause));
+    char *text = str_format("cannot reach the %s at %s over %s: %s",
+                            gate->link->proxy.host ? "outbound proxy" : "server", server,
+                            gate_protocol(gate->server.transport), cause);
 
     gate->listener.unreachable(gate->listener.owner, text);
     free(text);
@@ -62,20 +71,25 @@ static size_t keep_alive_size(const char *bytes, size_t size)
     return count;
 }
 
-static void deliver(const struct gate *gate, const char *bytes, size_t size, const struct hop *hop)
+static void deliver(struct gate *gate, char *bytes, size_t size, const struct hop *hop)
 {
+    if (gate->link->accounts.count)
+        digest_blot(bytes, size);
+
     struct text masked = {0};
     struct message *message = secrets_mask(gate->link->secrets, bytes, size, &masked)
                                   ? message_parse(masked.data, masked.length)
                                   : message_parse(bytes, size);
 
     text_free(&masked);
-    gate->listener.received(gate->listener.owner, message, hop);
+    message = auth_receive(&gate->auth, message);
+    if (message)
+        gate->listener.received(gate->listener.owner, message, hop);
 }
 
 static void on_datagram(void *owner)
 {
-    const struct gate *gate = owner;
+    struct gate *gate = owner;
     static char bytes[DATAGRAM_LIMIT];
     struct hop hop = {.transport = TRANSPORT_UDP};
     socklen_t address_room = sizeof(hop.address);
@@ -91,7 +105,7 @@ static void on_datagram(void *owner)
     address_room = sizeof(hop.address);
     if (recvfrom(gate->udp.fd, bytes, 1, MSG_ERRQUEUE, &hop.address.any, &address_room) >= 0 &&
         address_equal(&hop.address, &gate->server.address))
-        report_unreachable(gate, ECONNREFUSED);
+        report_unreachable(gate, strerror(ECONNREFUSED));
 }
 
 static bool on_stream_bytes(void *owner)
@@ -99,6 +113,7 @@ static bool on_stream_bytes(void *owner)
     struct connection *connection = owner;
     struct text *in = &connection->stream.in;
 
+    connection->heard = true;
     for (;;) {
         text_drop(in, keep_alive_size(in->data, in->length));
 
@@ -113,17 +128,51 @@ static bool on_stream_bytes(void *owner)
     }
 }
 
+static void connection_free(void *item)
+{
+    struct connection *connection = item;
+
+    stream_close(&connection->stream);
+    tls_end(connection->stream.tls);
+    free(connection);
+}
+
+/* Under TLS 1.3 the refusal of our certificate comes after the handshake, and may be a mere close.
+ */
+static void explain_end(const struct connection *connection, int cause)
+{
+    const struct gate *gate = connection->gate;
+    const char *fault = tls_fault(connection->stream.tls);
+    const bool closed = !cause || cause == ECONNRESET || cause == EPIPE;
+
+    if (connection->hop.connection) {
+        char *text = fault ? str_format("a TLS connection to the harness failed: %s", fault) : NULL;
+
+        if (text)
+            gate->listener.unreachable(gate->listener.owner, text);
+        free(text);
+    } else if (fault) {
+        report_unreachable(gate, fault);
+    } else if (closed && gate->tls && !connection->heard) {
+        report_unreachable(gate, "it closed the connection without a message; does it take TLS, or "
+                                 "want a client certificate?");
+    } else if (!closed && cause != EPROTO) {
+        report_unreachable(gate, strerror(cause));
+    }
+}
+
 static void on_stream_end(void *owner, int cause)
 {
     struct connection *connection = owner;
-    struct gate *gate = connection->gate;
-    const bool never_opened = !connection->hop.connection && cause && cause != EPROTO &&
-                              cause != ECONNRESET && cause != EPIPE;
 
-    vec_remove(&gate->connections, connection);
-    free(connection);
-    if (never_opened)
-        report_unreachable(gate, cause);
+    vec_remove(&connection->gate->connections, connection);
+    explain_end(connection, cause);
+    connection_free(connection);
+}
+
+static enum transport stream_transport(const struct gate *gate)
+{
+    return gate->tls ? TRANSPORT_TLS : TRANSPORT_TCP;
 }
 
 static struct connection *add_connection(struct gate *gate, int fd, const struct hop *hop)
@@ -138,6 +187,8 @@ static struct connection *add_connection(struct gate *gate, int fd, const struct
                                          .received = on_stream_bytes,
                                          .ended = on_stream_end,
                                          .owner = connection};
+    if (gate->tls)
+        connection->stream.tls = tls_start(gate->tls, fd, hop->connection != 0);
     stream_open(&connection->stream, fd);
     vec_add(&gate->connections, connection);
     return connection;
@@ -146,7 +197,7 @@ static struct connection *add_connection(struct gate *gate, int fd, const struct
 static void on_connection(void *owner)
 {
     struct gate *gate = owner;
-    struct hop hop = {.transport = TRANSPORT_TCP, .connection = ++gate->last_connection};
+    struct hop hop = {.transport = stream_transport(gate), .connection = ++gate->last_connection};
     socklen_t room = sizeof(hop.address);
     const int fd = accept4(gate->tcp.fd, &hop.address.any, &room, SOCK_NONBLOCK | SOCK_CLOEXEC);
 
@@ -166,7 +217,7 @@ static struct connection *find_connection(const struct gate *gate, unsigned numb
 
 static struct connection *connect_to_server(struct gate *gate)
 {
-    const struct hop hop = {.transport = TRANSPORT_TCP, .address = gate->server.address};
+    const struct hop hop = {.transport = stream_transport(gate), .address = gate->server.address};
     union address local = gate->address;
 
     address_set_port(&local, 0);
@@ -176,7 +227,7 @@ static struct connection *connect_to_server(struct gate *gate)
     if (fd >= 0 &&
         (connect(fd, &hop.address.any, address_size(&hop.address)) == 0 || errno == EINPROGRESS))
         return add_connection(gate, fd, &hop);
-    report_unreachable(gate, errno);
+    report_unreachable(gate, strerror(errno));
     if (fd >= 0)
         close(fd);
     return NULL;
@@ -195,7 +246,7 @@ static void send_bytes(struct gate *gate, const struct hop *hop, const char *byt
         if (send_datagram(gate, &hop->address, bytes, size))
             return;
         if (!send_datagram(gate, &hop->address, bytes, size) && errno != EAGAIN)
-            report_unreachable(gate, errno);
+            report_unreachable(gate, strerror(errno));
         return;
     }
 
@@ -209,7 +260,7 @@ static void send_bytes(struct gate *gate, const struct hop *hop, const char *byt
         stream_send(&connection->stream, bytes, size);
 }
 
-void gate_send(struct gate *gate, const struct hop *hop, const char *bytes, size_t size)
+static void send_revealed(struct gate *gate, const struct hop *hop, const char *bytes, size_t size)
 {
     struct text revealed = {0};
 
@@ -218,6 +269,29 @@ void gate_send(struct gate *gate, const struct hop *hop, const char *bytes, size
     else
         send_bytes(gate, hop, bytes, size);
     text_free(&revealed);
+}
+
+static void send_request(void *owner, const char *bytes, size_t size)
+{
+    struct gate *gate = owner;
+
+    send_revealed(gate, &gate->server, bytes, size);
+}
+
+void gate_send(struct gate *gate, const struct hop *hop, const char *bytes, size_t size)
+{
+    if (!auth_send(&gate->auth, bytes, size))
+        send_revealed(gate, hop, bytes, size);
+}
+
+void gate_tick(struct gate *gate)
+{
+    auth_tick(&gate->auth, gate->loop);
+}
+
+void gate_forget(struct gate *gate, const char *call_id)
+{
+    auth_forget(&gate->auth, call_id);
 }
 
 struct hop gate_way_back(const struct message *request, const struct hop *hop)
@@ -267,6 +341,27 @@ static bool bind_both(struct gate *gate)
     return false;
 }
 
+static bool advertise(struct gate *gate, struct text *errors)
+{
+    struct endpoint shown = gate->link->advertised;
+
+    if (!shown.host) {
+        gate->advertised = gate->address;
+        gate->name = address_text(&gate->address);
+        return true;
+    }
+    if (!shown.port)
+        shown.port = address_port(&gate->address);
+    gate->name = endpoint_text(&shown);
+
+    const char *fault =
+        address_find(&gate->advertised, shown.host, shown.port, gate->address.any.sa_family);
+
+    if (fault)
+        text_addf(errors, "cannot advertise %s: %s\n", gate->name, fault);
+    return !fault;
+}
+
 struct gate *gate_open(struct loop *loop, const struct link *link, struct gate_listener listener,
                        struct text *errors)
 {
@@ -274,7 +369,10 @@ struct gate *gate_open(struct loop *loop, const struct link *link, struct gate_l
     const int on = 1;
     const int buffer = RECEIVE_BUFFER;
 
-    *gate = (struct gate){.loop = loop, .link = link, .listener = listener};
+    *gate = (struct gate){.loop = loop,
+                          .link = link,
+                          .listener = listener,
+                          .auth = {.link = link, .send = send_request, .owner = gate}};
 
     const char *fault = address_find(&gate->address, link->local.host, link->local.port, AF_UNSPEC);
 
@@ -289,15 +387,19 @@ struct gate *gate_open(struct loop *loop, const struct link *link, struct gate_l
         setsockopt(gate->udp.fd, IPPROTO_IPV6, IPV6_RECVERR, &on, sizeof(on));
     else
         setsockopt(gate->udp.fd, IPPROTO_IP, IP_RECVERR, &on, sizeof(on));
-    gate->name = address_text(&gate->address);
-    return gate;
+    if (link->transport == TRANSPORT_TLS)
+        gate->tls = tls_new(link, errors);
+    if ((gate->tls || link->transport != TRANSPORT_TLS) && advertise(gate, errors))
+        return gate;
+    gate_close(gate);
+    return NULL;
 }
 
 void gate_close(struct gate *gate)
 {
-    VEC_FOREACH (struct connection, connection, &gate->connections)
-        stream_close(&connection->stream);
-    vec_free(&gate->connections, free);
+    vec_free(&gate->connections, connection_free);
+    tls_free(gate->tls);
+    auth_free(&gate->auth);
     loop_forget(gate->loop, &gate->udp);
     loop_forget(gate->loop, &gate->tcp);
     free(gate->name);
@@ -309,6 +411,11 @@ const union address *gate_address(const struct gate *gate)
     return &gate->address;
 }
 
+const union address *gate_advertised(const struct gate *gate)
+{
+    return &gate->advertised;
+}
+
 const char *gate_name(const struct gate *gate)
 {
     return gate->name;
@@ -316,13 +423,25 @@ const char *gate_name(const struct gate *gate)
 
 const char *gate_find_server(struct gate *gate)
 {
-    const struct endpoint *server = &gate->link->server;
+    const struct link *link = gate->link;
+    const struct endpoint *first = link_first_hop(link);
+    const int family = gate->address.any.sa_family;
 
     if (gate->server.address.any.sa_family)
         return NULL;
-    gate->server.transport = gate->link->transport;
-    return address_find(&gate->server.address, server->host, server->port,
-                        gate->address.any.sa_family);
+    gate->server.transport = link->transport;
+
+    const char *fault = address_find(&gate->server.address, first->host, first->port, family);
+
+    /* Behind a proxy, the server's name need not resolve here. */
+    if (!link->proxy.host || address_find(&gate->server_host, link->server.host, 0, family))
+        gate->server_host = gate->server.address;
+    return fault;
+}
+
+const union address *gate_server_host(const struct gate *gate)
+{
+    return &gate->server_host;
 }
 
 const struct hop *gate_server(const struct gate *gate)

@@ -156,8 +156,8 @@ static void add_answer(struct text *sdp, struct media *media, const char *codec,
     vec_free(&lines, free);
 }
 
-char *media_describe(struct media *media, const union address *local, const json_t *wanted,
-                     const char *offer)
+char *media_describe(struct media *media, const union address *local,
+                     const union address *advertised, const json_t *wanted, const char *offer)
 {
     const char *codec = json_string_value(json_object_get(wanted, "codec"));
     const char *floor = json_string_value(json_object_get(wanted, "floor"));
@@ -181,7 +181,7 @@ char *media_describe(struct media *media, const union address *local, const json
     free(media->streams);
     media->streams = text_take(&streams);
 
-    char *host = address_host(local);
+    char *host = address_host(advertised);
     const char *family = local->any.sa_family == AF_INET6 ? "IP6" : "IP4";
     char *sdp = str_format("v=0\r\no=- %u %u IN %s %s\r\ns=-\r\nc=IN %s %s\r\nt=0 0\r\n%s",
                            address_port(&media->speech_address), media->version, family, host,

@@ -22,8 +22,8 @@ struct media {
  * An offer, or the answer to one, as a move's sdp asks. The caller frees it. Returns NULL, with
  * errno, if no port can be bound.
  */
-char *media_describe(struct media *media, const union address *local, const json_t *wanted,
-                     const char *offer);
+char *media_describe(struct media *media, const union address *local,
+                     const union address *advertised, const json_t *wanted, const char *offer);
 void media_close(struct media *media);
 
 #endif

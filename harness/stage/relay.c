@@ -4,10 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* RFC 3261 17.1.1.1 */
-#define T1_US (500 * US_PER_MS)
-#define T2_US (4000 * US_PER_MS)
-
 /* A server that sends more than this in one case is babbling. */
 enum {
     TRACE_LIMIT = 5000
@@ -44,7 +40,7 @@ static struct entry *record_message(struct relay *relay, enum entry_kind kind,
     entry->party = dialog ? str_copy(dialog->party->name) : NULL;
     entry->dialog = dialog ? str_copy(dialog->name) : NULL;
     entry->transport = str_copy(gate_protocol(hop->transport));
-    entry->local = str_copy(gate_name(relay->gate));
+    entry->local = address_text(gate_advertised(relay->gate));
     entry->remote = address_text(&hop->address);
     return entry;
 }

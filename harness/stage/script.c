@@ -7,6 +7,7 @@
 #include "common/multipart.h"
 #include "harness/stage/info.h"
 #include "harness/stage/referral.h"
+#include "harness/target/endpoint.h"
 #include "harness/wire/field.h"
 #include "harness/wire/uri.h"
 
@@ -158,7 +159,8 @@ static bool add_sdp(struct parts *parts, const struct cue *cue, const struct gat
         return true;
     }
 
-    char *sdp = media_describe(&cue->dialog->media, gate_address(gate), wanted, offer);
+    char *sdp = media_describe(&cue->dialog->media, gate_address(gate), gate_advertised(gate),
+                               wanted, offer);
 
     if (sdp)
         add_part(parts, SDP_TYPE, sdp);
@@ -241,7 +243,21 @@ static char *new_via(const struct gate *gate)
     return via;
 }
 
-static void set_request(json_t *keys, const struct cue *cue, const struct gate *gate)
+/* RFC 3261 8.1.2: the route of a request outside a dialog. */
+static char *preloaded_route(const struct link *link)
+{
+    if (!link->proxy.host)
+        return str_copy("");
+
+    char *proxy = endpoint_text(&link->proxy);
+    char *route = str_format("Route: <sip:%s%s;lr>\r\n", proxy, link_uri_parameter(link));
+
+    free(proxy);
+    return route;
+}
+
+static void set_request(json_t *keys, const struct cue *cue, const struct gate *gate,
+                        const struct link *link)
 {
     struct dialog *dialog = cue->dialog;
     const struct exchange *invite =
@@ -251,7 +267,7 @@ static void set_request(json_t *keys, const struct cue *cue, const struct gate *
     set(keys, "target", dialog->target);
     set_taken(keys, "via", new_via(gate));
     set_taken(keys, "ack_via", new_via(gate));
-    set(keys, "route", dialog->route);
+    set_taken(keys, "route", dialog->route ? str_copy(dialog->route) : preloaded_route(link));
     set(keys, "from", dialog->local);
     set(keys, "to", dialog->remote);
     set_taken(keys, "sequence", str_format("%u", invite ? invite->request->cseq : ++dialog->cseq));
@@ -266,7 +282,7 @@ static void set_request(json_t *keys, const struct cue *cue, const struct gate *
     set(keys, "via", message_header(invite->request, "Via"));
     set(keys, "to", to ? to : message_header(invite->request, "To"));
     if (exchange_opens(invite))
-        set(keys, "route", "");
+        set_taken(keys, "route", preloaded_route(link));
 }
 
 char *script_contact_user(const struct party *party)
@@ -293,15 +309,14 @@ json_t *script_keys(const struct cue *cue, const struct gate *gate, const struct
     if (answers(cue))
         set(keys, "to", cue->dialog->local);
     else
-        set_request(keys, cue, gate);
+        set_request(keys, cue, gate, link);
 
     /* A function's Contact is a session identity, so each of its dialogs has its own. */
     char *user = cue->dialog->party->function ? str_format("session-%s", cue->dialog->local_tag)
                                               : script_contact_user(cue->dialog->party);
 
     set_taken(keys, "contact",
-              str_format("<sip:%s@%s%s>%s", user, gate_name(gate),
-                         link->transport == TRANSPORT_UDP ? "" : ";transport=tcp",
+              str_format("<sip:%s@%s%s>%s", user, gate_name(gate), link_uri_parameter(link),
                          string_of(cue->with, "contact")));
     free(user);
     json_object_foreach (json_object_get(cue->with, "keys"), key, value) {

@@ -14,9 +14,13 @@ static int flush(struct stream *stream)
     if (!stream->out.length)
         return 0;
 
-    const ssize_t sent =
-        send(stream->watcher.fd, stream->out.data, stream->out.length, MSG_NOSIGNAL);
+    const struct text *out = &stream->out;
+    const ssize_t sent = stream->tls
+                             ? tls_write(stream->tls, out->data, out->length)
+                             : send(stream->watcher.fd, out->data, out->length, MSG_NOSIGNAL);
 
+    if (sent == 0)
+        return EPIPE;
     if (sent < 0)
         return errno == EAGAIN ? 0 : errno;
     text_drop(&stream->out, (size_t)sent);
@@ -32,8 +36,9 @@ static void end(struct stream *stream, int cause)
 static void on_ready(void *owner)
 {
     struct stream *stream = owner;
-    char bytes[16384];
-    const ssize_t size = recv(stream->watcher.fd, bytes, sizeof(bytes), 0);
+    char bytes[16384]; /* a whole TLS record, so that none waits where the loop cannot see it */
+    const ssize_t size = stream->tls ? tls_read(stream->tls, bytes, sizeof(bytes))
+                                     : recv(stream->watcher.fd, bytes, sizeof(bytes), 0);
 
     if (size == 0 || (size < 0 && errno != EAGAIN)) {
         end(stream, size ? errno : 0);
@@ -48,11 +53,13 @@ static void on_ready(void *owner)
     }
 
     const int cause = flush(stream);
+    const bool has_output = stream->out.length > 0;
 
     if (cause)
         end(stream, cause);
     else
-        loop_watch_writing(stream->loop, &stream->watcher, stream->out.length > 0);
+        loop_watch_writing(stream->loop, &stream->watcher,
+                           stream->tls ? tls_wants_room(stream->tls, has_output) : has_output);
 }
 
 void stream_open(struct stream *stream, int fd)

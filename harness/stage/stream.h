@@ -4,10 +4,12 @@
 
 #include "common/text.h"
 #include "harness/stage/loop.h"
+#include "harness/stage/tls.h"
 
 struct stream {
     struct loop *loop;
     struct watcher watcher;
+    struct tls_session *tls; /* or NULL. Its owner ends it, once the stream is closed */
     struct text in;
     struct text out;
     /* Drops from in what it has used. Returns false if the bytes make no sense. */

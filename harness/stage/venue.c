@@ -5,6 +5,8 @@
 
 #include "common/mem.h"
 #include "harness/stage/addressee.h"
+#include "harness/stage/auth.h"
+#include "harness/stage/digest.h"
 #include "harness/wire/uri.h"
 
 struct booking {
@@ -59,6 +61,13 @@ static void on_message(void *owner, struct message *message, const struct hop *h
         relay_turn_away(venue->gate, message, hop);
         message_free(message);
         return;
+    }
+
+    if (digest_is_challenge(message)) {
+        char *cause = auth_explain(venue->link, message);
+
+        play_abort(play, TROUBLE_UNREACHABLE, cause, false);
+        free(cause);
     }
 
     const bool initial = !message->status && !*message->to_tag;
@@ -171,7 +180,7 @@ void venue_play(struct venue *venue, const struct plan *plan, played_fn played, 
     vec_add(&venue->bookings, booking);
     venue->loop->wake_us = 0;
     if (fault) {
-        char *cause = str_format("the server %s: %s", venue->link->server.host, fault);
+        char *cause = str_format("the server %s: %s", link_first_hop(venue->link)->host, fault);
 
         play_abort(booking->play, TROUBLE_UNREACHABLE, cause, true);
         free(cause);
@@ -184,8 +193,10 @@ static void finish(struct venue *venue, struct booking *booking)
 {
     struct trace trace;
 
-    VEC_FOREACH (const struct dialog, dialog, &booking->play->relay.dialogs)
+    VEC_FOREACH (const struct dialog, dialog, &booking->play->relay.dialogs) {
         map_put(&venue->retired, dialog->call_id, venue);
+        gate_forget(venue->gate, dialog->call_id);
+    }
     vec_remove(&venue->bookings, booking);
     play_free(booking->play, &trace);
     booking->played(booking->context, &trace);
@@ -196,6 +207,7 @@ void venue_advance(struct venue *venue)
 {
     struct booking *over = NULL;
 
+    gate_tick(venue->gate);
     VEC_FOREACH (struct booking, booking, &venue->bookings) {
         play_advance(booking->play);
         if (booking->play->act == ACT_OVER && !over)

@@ -31,3 +31,9 @@ bool endpoint_parse(struct endpoint *endpoint, const char *text, uint16_t defaul
     endpoint->port = (uint16_t)port;
     return true;
 }
+
+char *endpoint_text(const struct endpoint *endpoint)
+{
+    return str_format(strchr(endpoint->host, ':') ? "[%s]:%u" : "%s:%u", endpoint->host,
+                      endpoint->port);
+}

@@ -1,16 +1,12 @@
 #include "harness/target/profile.h"
 
-#include <arpa/inet.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/mem.h"
-#include "harness/target/endpoint.h"
 #include "harness/target/profile_file.h"
-
-#define SIP_PORT 5060
 
 static json_t *defaults(void)
 {
@@ -55,46 +51,6 @@ static void copy_strings(struct vec *strings, const json_t *array)
             vec_add(strings, str_copy(json_string_value(item)));
 }
 
-/* The loopback address from which to reach this host, or NULL if it is elsewhere. */
-static const char *loopback_for(const char *host)
-{
-    struct in_addr address;
-
-    if (str_is(host, "::1"))
-        return "[::1]";
-    if (str_is_nocase(host, "localhost") ||
-        (inet_pton(AF_INET, host, &address) == 1 && ntohl(address.s_addr) >> 24 == IN_LOOPBACKNET))
-        return "127.0.0.1";
-    return NULL;
-}
-
-/* Returns what is wrong, or NULL. */
-static const char *read_link(struct profile *profile)
-{
-    struct link *link = &profile->link;
-    const char *address = string_at(profile->json, "address");
-    const char *local = string_at(profile->json, "local-address");
-
-    link->transport =
-        str_is(string_at(profile->json, "transport"), "tcp") ? TRANSPORT_TCP : TRANSPORT_UDP;
-    copy_strings(&link->media_hosts, section(profile, "media-addresses"));
-    link->socket = str_copy(string_at(profile->json, "socket"));
-    link->bare_values = str_is(string_at(section(profile, "xml"), "values"), "bare");
-    link->prefixed_xml = json_is_true(json_object_get(section(profile, "xml"), "prefixed"));
-    if (profile->server && (address || link->socket))
-        return "a profile with \"server\" starts its own server, so it takes no \"address\" or "
-               "\"socket\"";
-    if (!profile->server && !address)
-        return "\"address\" is missing";
-    endpoint_parse(&link->server, address ? address : "127.0.0.1:0", SIP_PORT);
-    if (!local)
-        local = loopback_for(link->server.host);
-    if (!local)
-        return "\"local-address\" is missing: the address at which the server reaches this machine";
-    endpoint_parse(&link->local, local, 0);
-    return NULL;
-}
-
 struct profile *profile_load(const char *path, const struct vocabulary *vocabulary,
                              struct text *errors)
 {
@@ -125,7 +81,7 @@ struct profile *profile_load(const char *path, const struct vocabulary *vocabula
     if (json_is_object(section(profile, "server")))
         profile->server = section(profile, "server");
 
-    const char *fault = read_link(profile);
+    const char *fault = link_read(&profile->link, profile->json);
 
     if (fault) {
         text_addf(errors, "%s:1: %s\n", path, fault);
@@ -144,10 +100,7 @@ void profile_free(struct profile *profile)
     vec_free(&profile->log_on, free);
     secrets_free(&profile->secrets);
     text_free(&profile->token_key);
-    free(profile->link.server.host);
-    free(profile->link.local.host);
-    vec_free(&profile->link.media_hosts, free);
-    free(profile->link.socket);
+    link_free(&profile->link);
     free(profile->path);
     json_decref(profile->json);
     free(profile);

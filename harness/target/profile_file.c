@@ -10,6 +10,8 @@
 #include "common/spelling.h"
 #include "harness/target/endpoint.h"
 #include "harness/target/files.h"
+#include "harness/target/link.h"
+#include "harness/target/source.h"
 
 enum {
     MAX_EXTENDS = 8,
@@ -25,6 +27,10 @@ static const struct json_key root_keys[] = {
     {"address", KEY_STRING},
     {"transport", KEY_STRING},
     {"local-address", KEY_STRING},
+    {"advertised-address", KEY_STRING},
+    {"outbound-proxy", KEY_STRING | KEY_NULL},
+    {"tls", KEY_OBJECT},
+    {"digest", KEY_OBJECT},
     {"media-addresses", KEY_STRINGS},
     {"socket", KEY_STRING | KEY_NULL},
     {"release", KEY_INTEGER},
@@ -103,14 +109,18 @@ static void check_uris(struct json_file *file, json_t *object)
     json_t *value;
 
     json_object_foreach (object, key, value)
-        if (!(json_is_object(value) && str_is(key, "token")) && !is_uri(json_string_value(value)))
+        if (!(json_is_object(value) && (str_is(key, "token") || str_is(key, "digest"))) &&
+            !is_uri(json_string_value(value)))
             json_file_key_error(file, object, key, "\"%s\" must be a URI", key);
 }
 
 static void check_identities(struct json_file *file, const struct vocabulary *vocabulary)
 {
-    static const struct json_key user_keys[] = {
-        {"id", KEY_STRING}, {"sip", KEY_STRING}, {"client", KEY_STRING}, {"token", KEY_OBJECT}};
+    static const struct json_key user_keys[] = {{"id", KEY_STRING},
+                                                {"sip", KEY_STRING},
+                                                {"client", KEY_STRING},
+                                                {"token", KEY_OBJECT},
+                                                {"digest", KEY_OBJECT}};
     json_t *psi = json_object_get(file->root, "psi");
     json_t *users = json_object_get(file->root, "users");
     json_t *groups = json_object_get(file->root, "groups");
@@ -139,25 +149,18 @@ static void check_identities(struct json_file *file, const struct vocabulary *vo
     vec_free(&group_names, NULL);
 }
 
-static void check_source(struct json_file *file, const json_t *source, const struct json_key *keys,
-                         size_t count)
-{
-    if (json_is_object(source) && json_file_check(file, source, keys, count) &&
-        json_object_size(source) != 1)
-        json_file_error(file, source, "\"token\" must name exactly one source");
-}
-
 static void check_tokens(struct json_file *file)
 {
     static const struct json_key for_all[] = {{"command", KEY_STRING}, {"key-file", KEY_STRING}};
-    static const struct json_key for_one[] = {
-        {"env", KEY_STRING}, {"file", KEY_STRING}, {"command", KEY_STRING}};
+    const json_t *source = json_object_get(file->root, "token");
     const char *name;
     json_t *user;
 
-    check_source(file, json_object_get(file->root, "token"), for_all, ARRAY_LEN(for_all));
+    if (source && json_file_check(file, source, for_all, ARRAY_LEN(for_all)) &&
+        json_object_size(source) != 1)
+        json_file_error(file, source, "\"token\" must name exactly one source");
     json_object_foreach (json_object_get(file->root, "users"), name, user)
-        check_source(file, json_object_get(user, "token"), for_one, ARRAY_LEN(for_one));
+        source_check(file, user, "token");
 }
 
 static void check_seconds(struct json_file *file, const json_t *object, const char *key,
@@ -224,20 +227,14 @@ static void check_priorities(struct json_file *file)
 static void check_link(struct json_file *file)
 {
     static const struct json_key xml_keys[] = {{"values", KEY_STRING}, {"prefixed", KEY_BOOLEAN}};
-    const json_t *address = json_object_get(file->root, "address");
-    const json_t *local = json_object_get(file->root, "local-address");
     const json_t *domain = json_object_get(file->root, "domain");
     const json_t *xml = json_object_get(file->root, "xml");
     struct endpoint endpoint = {0};
 
-    if (address && (!endpoint_parse(&endpoint, json_string_value(address), 1) || !endpoint.port))
-        json_file_error(file, address, "\"address\" must be HOST or HOST:PORT");
-    if (local && !endpoint_parse(&endpoint, json_string_value(local), 0))
-        json_file_error(file, local, "\"local-address\" must be HOST or HOST:PORT");
+    link_check(file);
     if (domain && (!endpoint_parse(&endpoint, json_string_value(domain), 0) || endpoint.port))
         json_file_error(file, domain, "\"domain\" must be a host name");
     free(endpoint.host);
-    check_choice(file, file->root, "transport", "udp", "tcp");
     if (json_file_check(file, xml, xml_keys, ARRAY_LEN(xml_keys)))
         check_choice(file, xml, "values", "wrapped", "bare");
 }
@@ -294,25 +291,38 @@ static void anchor(const struct json_file *file, json_t *object, const char *key
 }
 
 /* A source replaces the one that it extends, rather than merging with it. */
-static void take_source(const struct json_file *file, const json_t *owner, json_t *extended)
+static void take_source(const struct json_file *file, const json_t *owner, const char *key,
+                        json_t *extended)
 {
-    json_t *source = json_object_get(owner, "token");
+    json_t *source = json_object_get(owner, key);
 
     anchor(file, source, "file");
     anchor(file, source, "key-file");
     if (source)
-        json_object_del(extended, "token");
+        json_object_del(extended, key);
+}
+
+static void take_sources(const struct json_file *file, const json_t *owner, json_t *extended)
+{
+    take_source(file, owner, "token", extended);
+    take_source(file, json_object_get(owner, "digest"), "password",
+                json_object_get(extended, "digest"));
 }
 
 static void merge_file(json_t *merged, const struct json_file *file)
 {
+    json_t *tls = json_object_get(file->root, "tls");
     const char *name;
     json_t *user;
 
     anchor(file, file->root, "socket");
-    take_source(file, file->root, merged);
+    anchor(file, tls, "ca-file");
+    anchor(file, tls, "certificate");
+    anchor(file, tls, "key");
+    take_source(file, tls, "passphrase", json_object_get(merged, "tls"));
+    take_sources(file, file->root, merged);
     json_object_foreach (json_object_get(file->root, "users"), name, user)
-        take_source(file, user, json_object_get(json_object_get(merged, "users"), name));
+        take_sources(file, user, json_object_get(json_object_get(merged, "users"), name));
     json_object_update_recursive(merged, file->root);
 }
 

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <jwt.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
@@ -10,12 +9,13 @@
 
 #include "common/encoding.h"
 #include "common/mem.h"
+#include "harness/target/source.h"
 
 #define GOOD "token"
 
 enum {
     KEY_BYTES = 32,
-    MAX_SIZE = 16384,
+    MAX_SIZE = SOURCE_MAX_SIZE,
     WEEK_S = 7 * 24 * 3600,
 };
 
@@ -127,7 +127,7 @@ static void supply(void *owner, const char *name)
     free(words);
 }
 
-/* Each of these three returns what went wrong, which the caller frees, or NULL. */
+/* Each of these two returns what went wrong, which the caller frees, or NULL. */
 
 static char *make_key(struct profile *profile)
 {
@@ -146,37 +146,14 @@ static char *make_key(struct profile *profile)
     return NULL;
 }
 
-static char *run_command(const char *command, const char *user, const char *id, struct text *out)
-{
-    char block[MAX_SIZE + 1];
-
-    if (setenv("MCPTT_USER", user, 1) != 0 || setenv("MCPTT_ID", id, 1) != 0)
-        return str_format("cannot set its environment: %s", strerror(errno));
-
-    FILE *output = popen(command, "re"); /* NOLINT(cert-env33-c): the operator's own */
-
-    if (!output)
-        return str_format("cannot run its command: %s", strerror(errno));
-    text_add_bytes(out, block, fread(block, 1, sizeof(block), output));
-    return pclose(output) == 0 ? NULL : str_copy("its command failed");
-}
-
 static char *read_source(const json_t *source, const char *user, const char *id, unsigned lane,
                          struct text *out)
 {
-    const char *variable = string_at(source, "env"), *command = string_at(source, "command");
-    const char *value = variable ? getenv(variable) : NULL;
-
-    if (command)
-        return run_command(command, user, id, out);
-    if (lane)
+    if (lane && !string_at(source, "command"))
         return str_copy("only a command can give a token for each lane");
-    if (!variable)
-        return file_read(out, string_at(source, "file"), MAX_SIZE);
-    if (!value)
-        return str_format("the environment has no %s", variable);
-    text_add(out, value);
-    return NULL;
+    if (setenv("MCPTT_USER", user, 1) != 0 || setenv("MCPTT_ID", id, 1) != 0)
+        return str_format("cannot set its environment: %s", strerror(errno));
+    return source_read(source, out);
 }
 
 /* It goes into XML and header fields as it is. */

@@ -52,7 +52,8 @@ static int set_up(void **state)
         (struct channels){.relay = &scene.relay, .reflexes = &scene.reflexes, .news = &scene.news};
     scene.dialog = dialog_towards(&scene.party, "session", "sip:a@x", "sip:b@x");
     vec_add(&scene.relay.dialogs, scene.dialog);
-    free(media_describe(&scene.dialog->media, gate_address(scene.relay.gate), NULL, NULL));
+    free(media_describe(&scene.dialog->media, gate_address(scene.relay.gate),
+                        gate_advertised(scene.relay.gate), NULL, NULL));
     scene.request = message_parse(invite, strlen(invite));
     scene.invite = dialog_add_request(scene.dialog, scene.request, true, &(struct hop){0});
     assert_null(address_find(&scene.far, loopback, 0, AF_INET));
