@@ -1,6 +1,7 @@
 #include "harness/report/describe.h"
 
 #include "harness/report/printable.h"
+#include "harness/wire/packet.h"
 
 const char *result_text(const json_t *object, const char *key)
 {
@@ -25,14 +26,44 @@ size_t results_count(const json_t *results, enum verdict verdict)
     return count;
 }
 
-static bool finding_is(const json_t *finding, enum outcome outcome)
+bool finding_is(const json_t *finding, enum outcome outcome)
 {
     return str_is(result_text(finding, "outcome"), outcome_name(outcome));
 }
 
-static bool deviates(const json_t *finding)
+bool finding_deviates(const json_t *finding)
 {
     return finding_is(finding, OUTCOME_BROKEN) || finding_is(finding, OUTCOME_NOTE);
+}
+
+int finding_index(const json_t *finding, const char *key)
+{
+    const json_t *index = json_object_get(finding, key);
+
+    return json_is_integer(index) ? (int)json_integer_value(index) : -1;
+}
+
+static void add_packet(struct text *out, const struct message *packet)
+{
+    struct text words = {0};
+
+    packet_describe(&words, packet);
+    printable_add(out, text_string(&words));
+    text_free(&words);
+    for (size_t i = 0; i < packet->size; i++)
+        text_addf(out, "%s%02x",
+                  i % 32 == 0  ? "\n"
+                  : i % 4 == 0 ? " "
+                               : "",
+                  (unsigned char)packet->bytes[i]);
+}
+
+void describe_message(struct text *out, const struct message *message)
+{
+    if (message->port != PORT_SIP)
+        add_packet(out, message);
+    else
+        printable_add_lines(out, message->bytes, message->size);
 }
 
 void describe_name(struct text *out, const json_t *result)
@@ -120,7 +151,7 @@ void describe_trouble(struct text *out, const json_t *result)
     add_row(out, "title:", result, "title");
     add_row(out, "reason:", result, "reason");
     json_array_foreach (json_object_get(result, "findings"), i, finding) {
-        if (deviates(finding)) {
+        if (finding_deviates(finding)) {
             add_deviation(out, finding, previous);
             previous = finding;
         }

@@ -10,7 +10,14 @@
 const char *result_text(const json_t *object, const char *key);
 bool result_is(const json_t *result, enum verdict verdict);
 size_t results_count(const json_t *results, enum verdict verdict);
+bool finding_is(const json_t *finding, enum outcome outcome);
+/* Whether it is broken or a note. */
+bool finding_deviates(const json_t *finding);
+/* Its "step" or "entry", or -1. */
+int finding_index(const json_t *finding, const char *key);
 
+/* All of a SIP message; of a media packet, its fields and its bytes. */
+void describe_message(struct text *out, const struct message *message);
 /* The id, the attachment and the release, with no line end. */
 void describe_name(struct text *out, const json_t *result);
 /* The reason, or else the first deviation, with no line end. */

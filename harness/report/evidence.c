@@ -3,33 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/report/describe.h"
+#include "harness/report/pcap.h"
 #include "harness/report/printable.h"
 #include "harness/target/files.h"
-#include "harness/wire/packet.h"
 
 static const char *or_empty(const char *string)
 {
     return string ? string : "";
 }
 
-static void add_packet(struct text *log, const struct message *packet)
-{
-    struct text words = {0};
-
-    packet_describe(&words, packet);
-    printable_add(log, text_string(&words));
-    text_free(&words);
-    for (size_t i = 0; i < packet->size; i++)
-        text_addf(log, "%s%02x",
-                  i % 32 == 0  ? "\n"
-                  : i % 4 == 0 ? " "
-                               : "",
-                  (unsigned char)packet->bytes[i]);
-}
-
 static void add_message(struct text *log, const struct entry *entry)
 {
-    const struct message *message = entry->message;
     const char *party = entry->party ? entry->party : "no party";
 
     if (entry->kind == ENTRY_SENT)
@@ -39,10 +24,7 @@ static void add_message(struct text *log, const struct entry *entry)
     text_addf(log, " (%s, local %s, remote %s)%s\n\n", or_empty(entry->transport),
               or_empty(entry->local), or_empty(entry->remote),
               entry->repeat ? ", a retransmission" : "");
-    if (message->port != PORT_SIP)
-        add_packet(log, message);
-    else
-        printable_add_lines(log, message->bytes, message->size);
+    describe_message(log, entry->message);
     if (log->data[log->length - 1] != '\n')
         text_add(log, "\n");
 }
@@ -105,6 +87,7 @@ bool evidence_write(const char *folder, const struct plan *plan, const struct tr
         json_pack("{si sO so}", "format", 1, "plan", plan->json, "trace", trace_to_json(trace));
     struct text log = {0};
     struct text commands = {0};
+    struct text capture = {0};
     size_t index = 0;
 
     text_addf(&log, "%s: %s\n\n", plan->id, plan->title);
@@ -115,11 +98,14 @@ bool evidence_write(const char *folder, const struct plan *plan, const struct tr
             text_addf(&commands, "# %s, step %d\n%s\n\n", or_empty(entry->party), entry->step,
                       entry->command);
     }
+    pcap_add(&capture, trace);
 
     bool ok = folder_make(folder, errors) && file_write_json(folder, "trace.json", saved, errors) &&
               file_write(folder, "messages.log", &log, errors) &&
+              file_write(folder, "trace.pcap", &capture, errors) &&
               file_write(folder, "sipp-commands.txt", &commands, errors);
 
+    text_free(&capture);
     text_free(&commands);
     text_free(&log);
     json_decref(saved);

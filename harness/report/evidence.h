@@ -4,7 +4,7 @@
 #include "harness/catalogue/plan.h"
 #include "harness/judge/trace.h"
 
-/* Makes the folder, with trace.json, messages.log and sipp-commands.txt in it. */
+/* Makes the folder, with trace.json, trace.pcap, messages.log and sipp-commands.txt in it. */
 bool evidence_write(const char *folder, const struct plan *plan, const struct trace *trace,
                     struct text *errors);
 

@@ -134,6 +134,21 @@ json_t *coverage_listing(const struct catalogue *catalogue, const struct vec *cl
                      "requirements", requirements);
 }
 
+json_t *requirement_listing(const struct catalogue *catalogue, int release)
+{
+    json_t *requirements = json_array();
+    struct vec rows = {0};
+
+    catalogue_coverage(catalogue, NULL, release, &rows);
+    VEC_FOREACH (const struct coverage, row, &rows)
+        if (row->state == COVERAGE_COVERED || row->state == COVERAGE_OPEN)
+            json_array_append_new(requirements, json_pack("{ss ss ss}", "id", row->requirement->id,
+                                                          "text", row->requirement->text, "state",
+                                                          state_names[row->state]));
+    vec_free(&rows, coverage_free);
+    return requirements;
+}
+
 static void add_requirement(struct text *out, const json_t *requirement)
 {
     size_t i;

@@ -15,4 +15,7 @@ json_t *coverage_listing(const struct catalogue *catalogue, const struct vec *cl
                          const char *attach, int release, bool only_open);
 void coverage_listing_add_text(struct text *out, const json_t *listing);
 
+/* The id, text and state of each requirement that is covered or open: what a run could show. */
+json_t *requirement_listing(const struct catalogue *catalogue, int release);
+
 #endif

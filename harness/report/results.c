@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "harness/report/describe.h"
+#include "harness/report/html.h"
 #include "harness/report/junit.h"
 #include "harness/report/printable.h"
 #include "harness/target/files.h"
@@ -80,6 +81,7 @@ bool results_write(const json_t *results, const char *folder, struct text *error
     bool ok = file_write_json(folder, "results.json", results, errors);
 
     ok = file_write(folder, "junit.xml", &junit, errors) && ok;
+    ok = html_write(results, folder, errors) && ok;
     text_free(&junit);
     return ok;
 }

@@ -21,7 +21,7 @@ void results_add_error(json_t *results, const char *error);
 /* Counts the verdicts. not_run is the number of cases that were selected but never started. */
 void results_finish(json_t *results, size_t not_run, double seconds);
 enum exit_code results_exit_code(const json_t *results);
-/* Writes results.json and junit.xml. */
+/* Writes results.json, junit.xml and the HTML report. */
 bool results_write(const json_t *results, const char *folder, struct text *errors);
 
 /* An item for "cases", as yet without a verdict. */

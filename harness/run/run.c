@@ -4,6 +4,7 @@
 
 #include "harness/report/console.h"
 #include "harness/report/evidence.h"
+#include "harness/report/listing.h"
 #include "harness/run/runner.h"
 #include "harness/run/servers.h"
 #include "harness/target/files.h"
@@ -79,8 +80,13 @@ static bool prepare(struct run *run, struct text *errors)
     const struct target *first = run->runner.agenda.targets.items[0];
 
     run->results = results_new(options->target ? first->profile : NULL, options->strict);
-    return !options->out ||
-           (folder_make(options->out, errors) && results_write(run->results, options->out, errors));
+    if (!options->out)
+        return true;
+    json_object_set_new(
+        run->results, "requirements",
+        requirement_listing(run->runner.kit->catalogue,
+                            options->target ? first->profile->release : options->release));
+    return folder_make(options->out, errors) && results_write(run->results, options->out, errors);
 }
 
 enum exit_code run_cases(const struct kit *kit, const struct options *options, struct text *errors)
