@@ -18,10 +18,12 @@ struct job {
     const struct test_case *test;
     const char *attach;
     struct target *target;
-    char *obstacle;  /* why it is not applicable, or NULL */
-    int64_t wait_ms; /* for timers */
-    unsigned lane;   /* once it has started */
-    json_t *result;  /* once it has ended */
+    char *obstacle;              /* why it is not applicable, or NULL */
+    int64_t wait_ms;             /* for timers */
+    unsigned lane;               /* once it has started */
+    const struct filter *filter; /* or NULL */
+    bool soiled; /* it left something at the server, so its users and groups are not used again */
+    json_t *result; /* once it has ended */
 };
 
 /* Starts as {0}. */

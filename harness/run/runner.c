@@ -71,6 +71,8 @@ static void end_job(struct runner *runner, struct job *job, const struct plan *p
     schedule_done(&runner->schedule, job);
     if (runner->listener->ended)
         runner->listener->ended(runner->listener->context, job, plan, trace);
+    if (job->soiled)
+        vec_add(&runner->schedule.soiled, job);
 }
 
 static void end_unplayed(struct runner *runner, struct job *job, enum verdict verdict,
@@ -118,7 +120,7 @@ static void start_job(struct runner *runner, struct job *job)
         *attempt = (struct attempt){runner, job, plan, seconds_now()};
         if (runner->listener->starting)
             runner->listener->starting(runner->listener->context, job, plan);
-        venue_play(job->target->venue, plan, on_played, attempt);
+        venue_play(job->target->venue, plan, job->filter, on_played, attempt);
     } else {
         end_unplayed(runner, job, VERDICT_ERROR, text_string(&errors));
     }

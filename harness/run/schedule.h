@@ -8,6 +8,7 @@
 struct schedule {
     struct vec waiting; /* the longest wait for timers first, so that the others run meanwhile */
     struct vec running;
+    struct vec soiled; /* those that ended, but stay in the way of others */
 };
 
 void schedule_add(struct schedule *schedule, struct job *job);

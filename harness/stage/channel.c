@@ -137,20 +137,18 @@ static void receive(struct channel *channel, enum port port, int fd)
     *channel->all->news = true;
     for (ssize_t at = 0; at < total && has_room(channel->all, port);) {
         const size_t size = packet_frame(port, bytes + at, (size_t)(total - at));
-        struct message *packet = packet_parse(port, channel->dialog->call_id, bytes + at, size);
-        struct entry *entry = record(channel, ENTRY_RECEIVED, packet, &source);
+        const struct arrival arrival = {
+            .message = packet_parse(port, channel->dialog->call_id, bytes + at, size),
+            .hop.address = source,
+            .dialog = channel->dialog,
+            .time_us = arrived_us,
+        };
 
         at += (ssize_t)size;
-        if (arrived_us > 0)
-            entry->time_us = arrived_us;
-        if (port == PORT_SPEECH || packet->defect)
-            continue;
-        if (is_stray(channel, &source)) {
-            free(entry->party);
-            entry->party = NULL;
-        } else {
-            notice(channel, entry);
-        }
+        if (channel->all->arrived)
+            channel->all->arrived(channel->all->owner, arrival);
+        else
+            channels_deliver(channel->all, arrival);
     }
 }
 
@@ -186,6 +184,23 @@ static struct channel *channel_of(struct channels *channels, struct dialog *dial
     loop_watch(channels->relay->loop, &channel->control, dialog->media.floor, on_control, channel);
     vec_add(&channels->open, channel);
     return channel;
+}
+
+void channels_deliver(struct channels *channels, struct arrival arrival)
+{
+    struct channel *channel = channel_of(channels, arrival.dialog);
+    struct entry *entry = record(channel, ENTRY_RECEIVED, arrival.message, &arrival.hop.address);
+
+    if (arrival.time_us > 0)
+        entry->time_us = arrival.time_us;
+    if (arrival.message->port == PORT_SPEECH || arrival.message->defect)
+        return;
+    if (is_stray(channel, &arrival.hop.address)) {
+        free(entry->party);
+        entry->party = NULL;
+    } else {
+        notice(channel, entry);
+    }
 }
 
 static bool has_far_end(const struct dialog *dialog, enum port port)

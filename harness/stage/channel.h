@@ -2,16 +2,22 @@
 #ifndef HARNESS_STAGE_CHANNEL_H
 #define HARNESS_STAGE_CHANNEL_H
 
+#include "harness/stage/filter.h"
 #include "harness/stage/reflex.h"
 
 struct channels {
     struct relay *relay;
     struct reflexes *reflexes;
     bool *news; /* set whenever a packet arrives */
+    /* Takes each packet that is read; NULL stands for channels_deliver. */
+    void (*arrived)(void *owner, struct arrival arrival);
+    void *owner;
     struct vec open;
     size_t speech_count, control_count;
 };
 
+/* Takes the packet, and records it. */
+void channels_deliver(struct channels *channels, struct arrival arrival);
 /* Starts to read the ports that were opened since, and sends the acknowledgements that are due. */
 void channels_react(struct channels *channels);
 /*

@@ -5,6 +5,11 @@
 
 #include "common/mem.h"
 
+static void on_packet(void *owner, struct arrival arrival)
+{
+    play_receive(owner, arrival);
+}
+
 struct play *play_new(struct relay relay, struct sipp_house *house, struct feed *feed)
 {
     struct play *play = mem_alloc(sizeof(*play));
@@ -20,8 +25,11 @@ struct play *play_new(struct relay relay, struct sipp_house *house, struct feed 
                                    .house = house,
                                    .started_step = NO_STEP,
                                    .news = true};
-    play->channels = (struct channels){
-        .relay = &play->relay, .reflexes = &play->reflexes, .news = &play->troupe.news};
+    play->channels = (struct channels){.relay = &play->relay,
+                                       .reflexes = &play->reflexes,
+                                       .news = &play->troupe.news,
+                                       .arrived = on_packet,
+                                       .owner = play};
     play->feed = feed;
     return play;
 }
@@ -224,6 +232,8 @@ static bool begin_step(struct play *play, const struct step *step)
     /* Steps that wait for the same cause share its deadline. */
     if (!play->stopping)
         play->base_us = now_us();
+    if (runs && play->filter)
+        play->filter->stepping(play->filter->owner, play);
     return runs;
 }
 
@@ -347,6 +357,8 @@ void play_advance(struct play *play)
         reflex_react(&play->reflexes);
         channels_react(&play->channels);
     }
+    if (play->filter)
+        play->filter->turning(play->filter->owner, play);
     relay_tick(relay);
     VEC_FOREACH (struct actor, actor, &play->troupe.actors)
         actor_tick(actor);
@@ -354,10 +366,23 @@ void play_advance(struct play *play)
         relay->loop->wake_us = 0;
 }
 
-void play_receive(struct play *play, struct message *message, const struct hop *hop,
-                  const struct party *party)
+void play_receive(struct play *play, struct arrival arrival)
 {
-    struct exchange *exchange = relay_receive(&play->relay, message, hop, party);
+    if (play->filter)
+        play->filter->arrived(play->filter->owner, play, arrival);
+    else
+        play_deliver(play, arrival);
+}
+
+void play_deliver(struct play *play, struct arrival arrival)
+{
+    struct message *message = arrival.message;
+    struct exchange *exchange = NULL;
+
+    if (arrival.dialog)
+        channels_deliver(&play->channels, arrival);
+    else
+        exchange = relay_receive(&play->relay, message, &arrival.hop, arrival.party);
 
     play->troupe.news = true;
     if (!exchange)

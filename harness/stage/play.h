@@ -24,6 +24,7 @@ struct play {
     struct troupe troupe;
     struct channels channels;
     struct feed *feed;
+    const struct filter *filter; /* or NULL */
 
     enum act act;
     int step;
@@ -43,9 +44,9 @@ void play_free(struct play *play, struct trace *trace);
 
 /* Goes on as far as it can. */
 void play_advance(struct play *play);
-/* Takes the message; see relay_receive. */
-void play_receive(struct play *play, struct message *message, const struct hop *hop,
-                  const struct party *party);
+/* Both take the message. The first passes it through the filter. */
+void play_receive(struct play *play, struct arrival arrival);
+void play_deliver(struct play *play, struct arrival arrival);
 void play_event(struct play *play, json_t *event);
 /* Leaves the remaining steps out, and the clean-up too if at_once. */
 void play_abort(struct play *play, enum trouble trouble, const char *cause, bool at_once);

@@ -7,6 +7,7 @@
 #include "harness/judge/trace.h"
 #include "harness/target/link.h"
 
+struct filter;
 struct stage;
 struct venue;
 
@@ -36,7 +37,11 @@ size_t stage_busy(const struct stage *stage);
 struct venue *venue_open(struct stage *stage, const struct link *link, struct text *errors);
 /* HOST:PORT, at which the server reaches the relay. */
 const char *venue_address(const struct venue *venue);
-/* Borrows the plan until played. The plays of a venue at one time must share no user or group. */
-void venue_play(struct venue *venue, const struct plan *plan, played_fn played, void *context);
+/*
+ * Borrows the plan and the filter, which may be NULL, until played. The plays of a venue at one
+ * time must share no user or group.
+ */
+void venue_play(struct venue *venue, const struct plan *plan, const struct filter *filter,
+                played_fn played, void *context);
 
 #endif

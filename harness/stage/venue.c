@@ -72,8 +72,10 @@ static void on_message(void *owner, struct message *message, const struct hop *h
 
     const bool initial = !message->status && !*message->to_tag;
 
-    play_receive(play, message, hop,
-                 initial ? addressee_of(play->relay.plan, message, gate_name(venue->gate)) : NULL);
+    const struct party *party =
+        initial ? addressee_of(play->relay.plan, message, gate_name(venue->gate)) : NULL;
+
+    play_receive(play, (struct arrival){.message = message, .hop = *hop, .party = party});
 }
 
 static bool concerns(const struct plan *plan, const json_t *event)
@@ -166,7 +168,8 @@ const char *venue_address(const struct venue *venue)
     return gate_name(venue->gate);
 }
 
-void venue_play(struct venue *venue, const struct plan *plan, played_fn played, void *context)
+void venue_play(struct venue *venue, const struct plan *plan, const struct filter *filter,
+                played_fn played, void *context)
 {
     const struct relay relay = {.loop = venue->loop,
                                 .gate = venue->gate,
@@ -177,6 +180,7 @@ void venue_play(struct venue *venue, const struct plan *plan, played_fn played, 
     const char *fault = gate_find_server(venue->gate);
 
     *booking = (struct booking){play_new(relay, venue->house, &venue->feed), played, context};
+    booking->play->filter = filter;
     vec_add(&venue->bookings, booking);
     venue->loop->wake_us = 0;
     if (fault) {

@@ -1,0 +1,28 @@
+/* What stands between the server and one play, and may change, drop, add or delay its messages. */
+#ifndef HARNESS_STAGE_FILTER_H
+#define HARNESS_STAGE_FILTER_H
+
+#include "harness/stage/dialog.h"
+
+struct play;
+
+/* A SIP message or a media packet from the server, not yet recorded. */
+struct arrival {
+    struct message *message;
+    struct hop hop;
+    const struct party *party; /* whom a request is for if it opens a dialog, or NULL */
+    struct dialog *dialog;     /* at whose port a packet came; NULL for SIP */
+    int64_t time_us;           /* when a packet came; 0 for now */
+};
+
+struct filter {
+    /* Takes the message. The play gets only what is then handed to play_deliver. */
+    void (*arrived)(void *owner, struct play *play, struct arrival arrival);
+    /* Just before a step runs. */
+    void (*stepping)(void *owner, struct play *play);
+    /* In each turn of the loop. */
+    void (*turning)(void *owner, struct play *play);
+    void *owner;
+};
+
+#endif
