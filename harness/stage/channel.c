@@ -1,13 +1,11 @@
 #include "harness/stage/channel.h"
 
 #include <errno.h>
-#include <linux/sockios.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <sys/time.h>
 
 #include "common/mem.h"
+#include "harness/stage/arrival.h"
 #include "harness/stage/far_end.h"
 #include "harness/wire/packet.h"
 
@@ -111,28 +109,13 @@ static bool has_room(struct channels *channels, enum port port)
     return channels->control_count <= CONTROL_LIMIT;
 }
 
-/*
- * How long the datagram that was last read had waited, so that a busy harness does not shorten the
- * time to the next. The first call makes the kernel keep such times.
- */
-static int64_t waited_us(int fd)
-{
-    struct timeval arrival, now, waited;
-
-    if (ioctl(fd, SIOCGSTAMP, &arrival) != 0 || gettimeofday(&now, NULL) != 0)
-        return 0;
-    timersub(&now, &arrival, &waited);
-    return waited.tv_sec < 0 ? 0 : waited.tv_sec * 1000 * US_PER_MS + waited.tv_usec;
-}
-
 static void receive(struct channel *channel, enum port port, int fd)
 {
     static char bytes[DATAGRAM_LIMIT];
     union address source;
     socklen_t room = sizeof(source);
     const ssize_t total = recvfrom(fd, bytes, sizeof(bytes), 0, &source.any, &room);
-    const int64_t waited = waited_us(fd);
-    const int64_t arrived_us = now_us() - waited - channel->all->relay->origin_us;
+    const int64_t arrived_us = arrival_us(fd) - channel->all->relay->origin_us;
 
     *channel->all->news = true;
     for (ssize_t at = 0; at < total && has_room(channel->all, port);) {
@@ -178,8 +161,8 @@ static struct channel *channel_of(struct channels *channels, struct dialog *dial
     *channel = (struct channel){
         .all = channels, .dialog = dialog, .ssrc = (uint32_t)strtoull(token, NULL, 16)};
     free(token);
-    waited_us(dialog->media.speech);
-    waited_us(dialog->media.floor);
+    arrival_us(dialog->media.speech);
+    arrival_us(dialog->media.floor);
     loop_watch(channels->relay->loop, &channel->speech, dialog->media.speech, on_speech, channel);
     loop_watch(channels->relay->loop, &channel->control, dialog->media.floor, on_control, channel);
     vec_add(&channels->open, channel);

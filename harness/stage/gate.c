@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "common/mem.h"
+#include "harness/stage/arrival.h"
 #include "harness/stage/auth.h"
 #include "harness/stage/digest.h"
 #include "harness/stage/stream.h"
@@ -97,6 +98,7 @@ static void on_datagram(void *owner)
         recvfrom(gate->udp.fd, bytes, sizeof(bytes), 0, &hop.address.any, &address_room);
 
     if (size >= 0) {
+        hop.arrived_us = arrival_us(gate->udp.fd);
         if (keep_alive_size(bytes, (size_t)size) < (size_t)size)
             deliver(gate, bytes, (size_t)size, &hop);
         return;
@@ -329,6 +331,7 @@ static bool bind_both(struct gate *gate)
         const int tcp = udp < 0 ? -1 : address_bind(&gate->address, SOCK_STREAM);
 
         if (tcp >= 0 && listen(tcp, SOMAXCONN) == 0) {
+            arrival_us(udp);
             loop_watch(gate->loop, &gate->udp, udp, on_datagram, gate);
             loop_watch(gate->loop, &gate->tcp, tcp, on_connection, gate);
             return true;

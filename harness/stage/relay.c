@@ -304,6 +304,8 @@ struct exchange *relay_receive(struct relay *relay, struct message *message, con
     struct entry *entry = record_message(relay, ENTRY_RECEIVED, message, dialog, hop);
     struct exchange *exchange = NULL;
 
+    if (hop->arrived_us > relay->origin_us)
+        entry->time_us = hop->arrived_us - relay->origin_us;
     relay->heard = true;
     if (!dialog) {
         relay_turn_away(relay->gate, message, hop);
