@@ -4,11 +4,11 @@ CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc)
 
 SERVER_LIBRARIES := sofia-sip-ua libxml-2.0 jansson libjwt
-HARNESS_LIBRARIES := libxml-2.0 jansson libjwt openssl
+HARNESS_LIBRARIES := libxml-2.0 jansson libjwt openssl libcurl
 
 RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjansson-dev \
-	libjwt-dev libssl-dev sip-tester
-TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev jq openssl procps
+	libjwt-dev libssl-dev libcurl4-openssl-dev sip-tester
+TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev jq nginx-light openssl procps
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \

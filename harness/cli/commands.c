@@ -4,9 +4,12 @@
 
 #include "common/mem.h"
 #include "common/spelling.h"
+#include "harness/doctor/doctor.h"
 #include "harness/report/listing.h"
 #include "harness/report/printable.h"
 #include "harness/run/run.h"
+#include "harness/setup/fixtures.h"
+#include "harness/setup/init.h"
 
 static enum exit_code show(json_t *listing, void (*add_text)(struct text *, const json_t *),
                            const struct options *options)
@@ -50,6 +53,13 @@ static enum exit_code coverage(const struct kit *kit, const struct options *opti
 #define SELECTION SCOPE "warning "
 
 const struct command commands[] = {
+    {"init", "[FILE]", "write a profile for your server (default: lab.json)",
+     "address transport local-address domain attach release set force",
+     "--address 127.0.0.1:5060 --domain lab.example", .perform = init_command},
+    {"fixtures", GLOBS, "export the users and groups that the server must hold",
+     SELECTION "target out", "--target lab.json --out cast", .perform = fixtures_command},
+    {"doctor", GLOBS, "try the set-up, and say what to change", SELECTION "target out",
+     "--target lab.json", .perform = doctor_command},
     {"run", GLOBS, "play cases and give verdicts", SELECTION "target jobs out strict",
      "--target lab.json --warning 111 --out results", .perform = run_cases},
     {"list", GLOBS, "show the cases", SELECTION "json", "'prearranged.*'", .perform = list},

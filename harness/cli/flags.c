@@ -96,6 +96,14 @@ const struct flag flags[] = {
     {"shard", "I/N", "only part I of N equal parts", take_shard, IN(shard), .most = 1000},
     {"json", NULL, "print JSON", SWITCH(json)},
     {"open", NULL, "only the requirements that no case covers", SWITCH(only_open)},
+    {"address", "HOST:PORT", "where the server listens", STRING(init.address)},
+    {"transport", "NAME", "udp (default), tcp or tls", STRING(init.transport)},
+    {"local-address", "ADDR", "where the server reaches this machine (default: by the route)",
+     STRING(init.local_address)},
+    {"domain", "NAME", "of the users, groups and services (default: example.org)",
+     STRING(init.domain)},
+    {"set", "KEY=VALUE", "any key of the profile, as in timers.TNG1=10", LIST(init.settings)},
+    {"force", NULL, "replace the profile if it exists", SWITCH(init.force)},
 };
 const size_t flag_count = ARRAY_LEN(flags);
 

@@ -183,8 +183,10 @@ void agenda_free(struct agenda *agenda)
         free(job->obstacle);
         json_decref(job->result);
     }
-    VEC_FOREACH (struct target, target, &agenda->targets)
+    VEC_FOREACH (struct target, target, &agenda->targets) {
+        free(target->unprovisioned);
         profile_free(target->profile);
+    }
     vec_free(&agenda->jobs, free);
     vec_free(&agenda->targets, free);
 }

@@ -8,7 +8,8 @@
 /* One server: a profile under one release. */
 struct target {
     struct profile *profile;
-    unsigned lanes; /* in use; 0 if it has no job to play */
+    unsigned lanes;      /* in use; 0 if it has no job to play */
+    char *unprovisioned; /* why the cast could not be loaded, or NULL */
     struct reference *reference;
     struct venue *venue;
 };

@@ -25,6 +25,11 @@ struct options {
     const char *failed;
     size_t repeat;
     struct shard shard;
+    struct {
+        const char *address, *transport, *local_address, *domain;
+        struct vec settings; /* strings: KEY=VALUE */
+        bool force;
+    } init;
     bool json;
     bool only_open;
 };

@@ -152,6 +152,8 @@ bool runner_play(struct runner *runner, const struct vec *jobs, const struct lis
         job->result = NULL;
         if (job->obstacle)
             end_unplayed(runner, job, VERDICT_NOT_APPLICABLE, job->obstacle);
+        else if (job->target->unprovisioned)
+            end_unplayed(runner, job, VERDICT_INCONCLUSIVE, job->target->unprovisioned);
         else
             schedule_add(&runner->schedule, job);
     }
@@ -178,6 +180,7 @@ bool runner_open(struct runner *runner, const struct kit *kit, const struct opti
     if (!agenda_make(&runner->agenda, kit, options, errors) ||
         !servers_get_tokens(&runner->agenda, kit, errors))
         return false;
+    servers_provision(&runner->agenda, kit);
     runner->stage = stage_new(&kit->catalogue->scenarios, errors);
     return runner->stage && servers_open_venues(&runner->agenda, runner->stage, errors);
 }

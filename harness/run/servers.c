@@ -5,6 +5,7 @@
 
 #include "harness/target/credentials.h"
 #include "harness/target/files.h"
+#include "harness/target/provisioning.h"
 #include "harness/target/reference.h"
 #include "harness/target/tokens.h"
 
@@ -24,6 +25,13 @@ bool servers_get_tokens(const struct agenda *agenda, const struct kit *kit, stru
              !tokens_prepare(target->profile, kit->cast, target->lanes, errors)))
             return false;
     return true;
+}
+
+void servers_provision(const struct agenda *agenda, const struct kit *kit)
+{
+    VEC_FOREACH (struct target, target, &agenda->targets)
+        if (target->lanes && provisioning_is_automatic(target->profile))
+            target->unprovisioned = provisioning_perform(target->profile, kit->cast, target->lanes);
 }
 
 bool servers_open_venues(const struct agenda *agenda, struct stage *stage, struct text *errors)

@@ -9,19 +9,13 @@
 static char *fetch(const struct profile *profile, const json_t *owner, const char *key,
                    const char *whose, struct text *errors)
 {
-    struct text value = {0};
-    char *fault = source_read(json_object_get(owner, key), &value);
+    char *value = NULL;
+    char *fault = source_read_line(json_object_get(owner, key), &value);
 
-    while (value.length &&
-           (value.data[value.length - 1] == '\n' || value.data[value.length - 1] == '\r'))
-        value.data[--value.length] = '\0';
-    if (!fault && value.length)
-        return text_take(&value);
-    text_addf(errors, "%s: the %s of %s: %s\n", profile->path, key, whose,
-              fault ? fault : "it is empty");
-    text_free(&value);
+    if (fault)
+        text_addf(errors, "%s: the %s of %s: %s\n", profile->path, key, whose, fault);
     free(fault);
-    return NULL;
+    return value;
 }
 
 /* user is NULL for the profile's own. */

@@ -7,6 +7,7 @@
 
 #include "common/mem.h"
 #include "harness/target/profile_file.h"
+#include "harness/target/provisioning.h"
 
 static json_t *defaults(void)
 {
@@ -83,6 +84,8 @@ struct profile *profile_load(const char *path, const struct vocabulary *vocabula
 
     const char *fault = link_read(&profile->link, profile->json);
 
+    if (!fault)
+        fault = provisioning_fault(profile);
     if (fault) {
         text_addf(errors, "%s:1: %s\n", path, fault);
         profile_free(profile);

@@ -11,6 +11,7 @@
 #include "harness/target/endpoint.h"
 #include "harness/target/files.h"
 #include "harness/target/link.h"
+#include "harness/target/provisioning.h"
 #include "harness/target/source.h"
 
 enum {
@@ -21,7 +22,7 @@ enum {
 
 static const struct json_key root_keys[] = {
     {"format", KEY_INTEGER},
-    {"comment", KEY_STRING},
+    {"comment", KEY_STRING | KEY_STRINGS},
     {"extends", KEY_STRING},
     {"name", KEY_STRING},
     {"address", KEY_STRING},
@@ -48,6 +49,7 @@ static const struct json_key root_keys[] = {
     {"token", KEY_OBJECT},
     {"xml", KEY_OBJECT},
     {"lanes", KEY_INTEGER},
+    {"provisioning", KEY_OBJECT | KEY_NULL},
     {"server", KEY_OBJECT | KEY_NULL},
 };
 
@@ -274,6 +276,7 @@ static bool check_file(struct json_file *file, const struct vocabulary *vocabula
     check_media_addresses(file);
     check_identities(file, vocabulary);
     check_priorities(file);
+    provisioning_check(file);
     check_times(file, vocabulary);
     return file->error_count == 0;
 }
@@ -309,6 +312,18 @@ static void take_sources(const struct json_file *file, const json_t *owner, json
                 json_object_get(extended, "digest"));
 }
 
+static void anchor_certificates(const struct json_file *file, json_t *owner)
+{
+    anchor(file, owner, "ca-file");
+    anchor(file, owner, "certificate");
+    anchor(file, owner, "key");
+}
+
+static json_t *xcap_of(const json_t *profile)
+{
+    return json_object_get(json_object_get(profile, "provisioning"), "xcap");
+}
+
 static void merge_file(json_t *merged, const struct json_file *file)
 {
     json_t *tls = json_object_get(file->root, "tls");
@@ -316,9 +331,10 @@ static void merge_file(json_t *merged, const struct json_file *file)
     json_t *user;
 
     anchor(file, file->root, "socket");
-    anchor(file, tls, "ca-file");
-    anchor(file, tls, "certificate");
-    anchor(file, tls, "key");
+    anchor_certificates(file, tls);
+    anchor_certificates(file, xcap_of(file->root));
+    take_source(file, xcap_of(file->root), "password", xcap_of(merged));
+    take_source(file, xcap_of(file->root), "token", xcap_of(merged));
     take_source(file, tls, "passphrase", json_object_get(merged, "tls"));
     take_sources(file, file->root, merged);
     json_object_foreach (json_object_get(file->root, "users"), name, user)

@@ -10,8 +10,15 @@
 struct provision {
     const struct cast *cast;
     const struct profile *profile;
-    const char *folder;
+    unsigned lanes;
+    struct vec *documents;
     struct text *errors;
+};
+
+static const char *const folders[] = {
+    [DOCUMENT_SERVICE] = ".",
+    [DOCUMENT_USER] = "users",
+    [DOCUMENT_GROUP] = "groups",
 };
 
 /* An element that holds the marker, or any text if there is none, takes the profile's timer. */
@@ -144,36 +151,95 @@ static void add_clone(struct text *out, const struct provision *job, const char 
     text_add(out, rest);
 }
 
-static bool write_document(const struct provision *job, const char *kind, const char *name,
-                           unsigned lanes)
+static char *id_of(const struct profile *profile, enum document_kind kind, const char *name,
+                   unsigned lane)
 {
-    char *template = read_template(job, kind, name);
-    char *folder = str_format("%s/%s", job->folder, kind);
-    bool ok = template && folder_make(folder, job->errors);
+    if (kind == DOCUMENT_SERVICE)
+        return str_copy(profile->domain);
+    return kind == DOCUMENT_USER ? profile_user_id(profile, name, lane)
+                                 : profile_group_id(profile, name, lane);
+}
 
-    for (unsigned lane = 0; ok && lane < lanes; lane++) {
-        char *file = lane ? str_format("%s.lane%u.xml", name, lane) : str_format("%s.xml", name);
-        struct text content = {0};
+static bool add_documents(const struct provision *job, enum document_kind kind, const char *name)
+{
+    char *template = read_template(job, folders[kind], name);
 
-        add_clone(&content, job, template, lane);
-        ok = file_write(folder, file, &content, job->errors);
-        text_free(&content);
-        free(file);
+    if (!template)
+        return false;
+    for (unsigned lane = 0; lane < (kind == DOCUMENT_SERVICE ? 1 : job->lanes); lane++) {
+        struct document *document = mem_alloc(sizeof(*document));
+
+        document->kind = kind;
+        document->role = name;
+        document->lane = lane;
+        document->name = lane ? str_format("%s.lane%u", name, lane) : str_copy(name);
+        document->id = id_of(job->profile, kind, name, lane);
+        add_clone(&document->content, job, template, lane);
+        vec_add(job->documents, document);
     }
-    free(folder);
     free(template);
+    return true;
+}
+
+bool provision_documents(const struct cast *cast, const struct profile *profile, unsigned lanes,
+                         const struct vec *only, struct vec *documents, struct text *errors)
+{
+    const struct provision job = {cast, profile, lanes, documents, errors};
+    bool ok = add_documents(&job, DOCUMENT_SERVICE, "service-configuration");
+
+    VEC_FOREACH (const char, user, &cast->users)
+        if (ok && (!only || vec_has_string(only, user)))
+            ok = add_documents(&job, DOCUMENT_USER, user);
+    VEC_FOREACH (const struct cast_group, group, &cast->groups)
+        if (ok && (!only || vec_has_string(only, group->name)))
+            ok = add_documents(&job, DOCUMENT_GROUP, group->name);
+    return ok;
+}
+
+void document_free(void *item)
+{
+    struct document *document = item;
+
+    free(document->name);
+    free(document->id);
+    text_free(&document->content);
+    free(document);
+}
+
+const char *document_kind_name(enum document_kind kind)
+{
+    static const char *const names[] = {
+        [DOCUMENT_SERVICE] = "service",
+        [DOCUMENT_USER] = "user",
+        [DOCUMENT_GROUP] = "group",
+    };
+
+    return names[kind];
+}
+
+bool documents_write(const struct vec *documents, const char *folder, struct text *errors)
+{
+    bool ok = true;
+
+    VEC_FOREACH (const struct document, document, documents) {
+        char *place = str_format("%s/%s", folder, folders[document->kind]);
+        char *file = str_format("%s.xml", document->name);
+
+        ok =
+            ok && folder_make(place, errors) && file_write(place, file, &document->content, errors);
+        free(file);
+        free(place);
+    }
     return ok;
 }
 
 bool provision_folder(const struct cast *cast, const struct profile *profile, unsigned lanes,
                       const char *folder, struct text *errors)
 {
-    const struct provision job = {cast, profile, folder, errors};
-    bool ok = write_document(&job, ".", "service-configuration", 1);
+    struct vec documents = {0};
+    bool ok = provision_documents(cast, profile, lanes, NULL, &documents, errors) &&
+              documents_write(&documents, folder, errors);
 
-    VEC_FOREACH (const char, user, &cast->users)
-        ok = ok && write_document(&job, "users", user, lanes);
-    VEC_FOREACH (const struct cast_group, group, &cast->groups)
-        ok = ok && write_document(&job, "groups", group->name, lanes);
+    vec_free(&documents, document_free);
     return ok;
 }

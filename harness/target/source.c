@@ -45,3 +45,18 @@ char *source_read(const json_t *source, struct text *out)
     text_add(out, value);
     return NULL;
 }
+
+char *source_read_line(const json_t *source, char **line)
+{
+    struct text value = {0};
+    char *fault = source_read(source, &value);
+
+    while (value.length &&
+           (value.data[value.length - 1] == '\n' || value.data[value.length - 1] == '\r'))
+        value.data[--value.length] = '\0';
+    if (!fault && !value.length)
+        fault = str_copy("it is empty");
+    *line = fault ? NULL : text_take(&value);
+    text_free(&value);
+    return fault;
+}

@@ -10,5 +10,7 @@
 void source_check(struct json_file *file, const json_t *owner, const char *key);
 /* Adds all that it gives. Returns NULL, or what went wrong, which the caller frees. */
 char *source_read(const json_t *source, struct text *out);
+/* The same for a password, which it sets for the caller to free: without its line end. */
+char *source_read_line(const json_t *source, char **line);
 
 #endif

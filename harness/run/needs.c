@@ -1,0 +1,90 @@
+#include "harness/run/needs.h"
+
+#include <stdlib.h>
+
+/* doctor calls this group, and the simplest case does too. */
+#define PLAIN_GROUP "plain"
+#define PLAIN_CASE "prearranged.call.basic"
+
+struct profile *needs_profile(const struct kit *kit, const struct options *options,
+                              struct text *errors)
+{
+    struct profile *profile = profile_load(options->target, &kit->vocabulary, errors);
+
+    if (profile && options->release)
+        profile->release = options->release;
+    return profile;
+}
+
+static void add_names(struct needs *needs, const struct vec *names)
+{
+    VEC_FOREACH (char, name, names)
+        if (!vec_has_string(&needs->names, name))
+            vec_add(&needs->names, name);
+}
+
+static void add_case(struct needs *needs, const struct test_case *test,
+                     const struct options *options, const struct profile *profile)
+{
+    bool selected = false, applies = false;
+
+    VEC_FOREACH (const char, attach, &test->attach) {
+        if ((options->attach && !str_is(attach, options->attach)) ||
+            !case_selected(test, &options->selection, attach, profile->release))
+            continue;
+
+        char *obstacle = case_obstacle(test, profile, attach);
+
+        selected = true;
+        applies = applies || !obstacle;
+        free(obstacle);
+    }
+    needs->selected += selected;
+    if (!applies)
+        return;
+    needs->applicable++;
+    add_names(needs, &test->users);
+    add_names(needs, &test->groups);
+    if (!needs->first_case || str_is(test->id, PLAIN_CASE))
+        needs->first_case = test->id;
+}
+
+bool needs_find(struct needs *needs, const struct kit *kit, const struct options *options,
+                const struct profile *profile, struct text *errors)
+{
+    const struct selection *selection = &options->selection;
+    const bool whole =
+        selection->globs.count + selection->clauses.count + selection->warnings.count == 0;
+
+    if (whole)
+        add_names(needs, &kit->cast->users);
+    VEC_FOREACH (const struct cast_group, group, &kit->cast->groups) {
+        if (whole || str_is(group->name, PLAIN_GROUP)) {
+            vec_add(&needs->names, group->name);
+            add_names(needs, &group->members);
+        }
+    }
+    VEC_FOREACH (const struct test_case, test, &kit->catalogue->cases)
+        add_case(needs, test, options, profile);
+    if (!needs->applicable)
+        text_addf(errors, "no selected case applies to %s\n", profile->path);
+    return needs->applicable > 0;
+}
+
+static bool includes_all(const struct needs *needs, const struct vec *names)
+{
+    VEC_FOREACH (const char, name, names)
+        if (!vec_has_string(&needs->names, name))
+            return false;
+    return true;
+}
+
+bool needs_include(const struct needs *needs, const struct test_case *test)
+{
+    return includes_all(needs, &test->users) && includes_all(needs, &test->groups);
+}
+
+void needs_free(struct needs *needs)
+{
+    vec_free(&needs->names, NULL);
+}

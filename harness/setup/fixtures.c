@@ -1,0 +1,89 @@
+#include "harness/setup/fixtures.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "harness/report/printable.h"
+#include "harness/report/sheet.h"
+#include "harness/run/needs.h"
+#include "harness/target/files.h"
+
+static bool is_exported(const struct vec *documents, enum document_kind kind, const char *name)
+{
+    VEC_FOREACH (const struct document, document, documents)
+        if (document->kind == kind && str_is(document->name, name))
+            return true;
+    return false;
+}
+
+/* A server that loads the folder would load these too. They may be the operator's, so they stay. */
+static void mention_others(struct text *out, const struct vec *documents, enum document_kind kind,
+                           const char *folder)
+{
+    char *path = str_format("%s/%ss", folder, document_kind_name(kind));
+    struct vec names = {0};
+    size_t others = 0;
+
+    folder_list(path, ".xml", &names, out);
+    VEC_FOREACH (const char, name, &names)
+        others += !is_exported(documents, kind, name);
+    if (others)
+        text_addf(out, "Note: %s also holds %zu that are not of this export.\n", path, others);
+    vec_free(&names, free);
+    free(path);
+}
+
+static void summarise(const struct vec *documents, const char *folder)
+{
+    size_t counts[DOCUMENT_KINDS] = {0};
+    struct text out = {0};
+
+    VEC_FOREACH (const struct document, document, documents)
+        counts[document->kind]++;
+    text_addf(&out,
+              "Wrote %zu users, %zu groups and the service configuration to %s.\n"
+              "Load the XML into the server, or enter sheet.txt or sheet.csv by hand. "
+              "Then run doctor.\n",
+              counts[DOCUMENT_USER], counts[DOCUMENT_GROUP], folder);
+    mention_others(&out, documents, DOCUMENT_USER, folder);
+    mention_others(&out, documents, DOCUMENT_GROUP, folder);
+    printable_flush(&out, stdout);
+}
+
+static bool spares_originals(const struct cast *cast, const char *folder, struct text *errors)
+{
+    char *originals = realpath(cast->folder, NULL), *chosen = realpath(folder, NULL);
+    const bool same = str_is(originals, chosen);
+
+    if (same)
+        text_addf(errors, "%s holds the harness's own fixtures: choose another folder\n", folder);
+    free(originals);
+    free(chosen);
+    return !same;
+}
+
+enum exit_code fixtures_command(const struct kit *kit, const struct options *options,
+                                struct text *errors)
+{
+    if (!options->target || !options->out) {
+        text_add(errors, "fixtures needs --target FILE and --out DIR\n");
+        return EXIT_CODE_USAGE;
+    }
+
+    struct profile *profile = needs_profile(kit, options, errors);
+    struct needs needs = {0};
+    struct vec documents = {0};
+    const bool ok =
+        profile && spares_originals(kit->cast, options->out, errors) &&
+        needs_find(&needs, kit, options, profile, errors) &&
+        provision_documents(kit->cast, profile, profile->lanes, &needs.names, &documents, errors) &&
+        documents_write(&documents, options->out, errors) &&
+        sheet_write(&documents, profile, options->out, errors);
+
+    if (ok)
+        summarise(&documents, options->out);
+    vec_free(&documents, document_free);
+    needs_free(&needs);
+    profile_free(profile);
+    return ok ? EXIT_CODE_OK : EXIT_CODE_USAGE;
+}
