@@ -44,6 +44,12 @@ static const struct citation CLEANED_UP = {
     .basis = "rfc",
 };
 
+static const struct citation CIRCUMSTANCES = {
+    .id = "general/circumstances",
+    .text = "A verdict assumes a server at rest before the case, and a link that delivers.",
+    .basis = "implementation",
+};
+
 /* RFC 5626 3.5.1 */
 static bool is_keep_alive(const struct message *message)
 {
@@ -211,4 +217,33 @@ void hear_rules(struct hearing *hearing)
     }
     if (match->plan->has_socket && match->close != NO_ENTRY)
         hear_rest(hearing);
+}
+
+/* What the trouble spoilt, or NULL if it says nothing about this verdict. */
+static const char *circumstance(enum trouble trouble, enum verdict verdict)
+{
+    if (trouble == TROUBLE_REPLAYED)
+        return "one play of the case is enough";
+    if (trouble == TROUBLE_INHERITED && verdict != VERDICT_PASS)
+        return "the case starts clean";
+    if (trouble == TROUBLE_DESERTED && verdict == VERDICT_FAIL)
+        return "the server goes on answering";
+    return NULL;
+}
+
+void hear_circumstances(struct hearing *hearing)
+{
+    hearing->strict = false;
+    for (int i = 0; i < hearing->match->known; i++) {
+        const struct entry *entry = entry_at(hearing->match, i);
+        const char *expected = entry->kind == ENTRY_TROUBLE && entry->text
+                                   ? circumstance(entry->trouble, hearing->judgement->verdict)
+                                   : NULL;
+
+        if (!expected)
+            continue;
+        text_add(&hearing->expected, expected);
+        text_add(&hearing->arrived, entry->text);
+        hearing_record(hearing, &CIRCUMSTANCES, NO_STEP, i, false);
+    }
 }

@@ -35,5 +35,7 @@ int64_t hearing_earliest_us(const struct hearing *hearing, int64_t timer_ms);
 void hear_steps(struct hearing *hearing);
 /* The rules that hold in every case. Comes after hear_steps. */
 void hear_rules(struct hearing *hearing);
+/* Notes that help to read the verdict, and never change it. Comes once there is one. */
+void hear_circumstances(struct hearing *hearing);
 
 #endif

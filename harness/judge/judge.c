@@ -54,6 +54,14 @@ static char *no_cue(const struct hearing *hearing)
                           "a move had nothing to act on");
 }
 
+static char *deserted(const struct hearing *hearing)
+{
+    if (hearing->first_broken < hearing->match->known)
+        return NULL;
+    return trouble_before(hearing, TROUBLE_DESERTED, hearing->match->known,
+                          "the server stopped answering");
+}
+
 static char *foreign_trace(const struct hearing *hearing)
 {
     VEC_FOREACH (const struct entry, entry, &hearing->match->trace->entries)
@@ -262,7 +270,7 @@ static const struct {
     {silence, VERDICT_INCONCLUSIVE},         {too_slow, VERDICT_ERROR},
     {broken_scene, VERDICT_INCONCLUSIVE},    {no_cue, VERDICT_INCONCLUSIVE},
     {unplayed_move, VERDICT_ERROR},          {unreached_step, VERDICT_INCONCLUSIVE},
-    {nothing_checked, VERDICT_INCONCLUSIVE},
+    {nothing_checked, VERDICT_INCONCLUSIVE}, {deserted, VERDICT_INCONCLUSIVE},
 };
 
 static int find_test_begin(const struct match *match)
@@ -292,6 +300,7 @@ struct judgement *judge(const struct plan *plan, const struct trace *trace, bool
         if (judgement->reason)
             judgement->verdict = overrides[i].verdict;
     }
+    hear_circumstances(&hearing);
     free(hearing.blamed);
     match_free(match);
     return judgement;

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "common/mem.h"
+#include "harness/judge/timeline.h"
 
 static void on_packet(void *owner, struct arrival arrival)
 {
@@ -64,10 +65,21 @@ static bool overdue(struct play *play)
     return reached(play, play->base_us + timing(play)->response_ms * US_PER_MS);
 }
 
+static bool in_flight(struct play *play)
+{
+    const int64_t next_us = relay_in_flight(&play->relay);
+
+    if (next_us == NEVER)
+        return false;
+    if (next_us < play->review_us)
+        play->review_us = next_us;
+    return play->idle = true;
+}
+
 /* No new message for a whole window. A server that never pauses is not waited for. */
 static bool quiet(struct play *play)
 {
-    if (troupe_has(&play->troupe, ACTOR_DUE))
+    if (troupe_has(&play->troupe, ACTOR_DUE) || in_flight(play))
         return overdue(play);
     play->idle = true;
     return reached(play, play->relay.latest_us + timing(play)->quiet_ms * US_PER_MS) ||
@@ -251,6 +263,9 @@ static bool run_steps(struct play *play)
         if (!cleaning &&
             (step->phase == PHASE_CLEAN_UP || (play->stopping && (!observes(step) || step->timer))))
             return true;
+        /* A move must not overtake the one before it. */
+        if (!play->begun && step_is_move(step) && !cleaning && in_flight(play))
+            return false;
         if (!play->begun && !begin_step(play, step))
             continue;
         play->begun = true;
@@ -263,6 +278,7 @@ static bool run_steps(struct play *play)
         play->begun = play->idle = false;
         if (cleaning)
             continue;
+        play->stalled |= result == STEP_UNMET && step->phase == PHASE_SET_UP;
         if (result == STEP_DIVERGED)
             return play->stopping = true;
         if (result == STEP_UNMET && (step->phase != PHASE_TEST || step->citation.mandatory))
@@ -302,6 +318,7 @@ static void enter(struct play *play, enum act act)
             relay_record(&play->relay, ENTRY_END, play->step);
         relay_record(&play->relay, ENTRY_CLOSE, NO_STEP);
         play->begun = play->stopping = false;
+        play->closed_us = now_us();
         troupe_release_all(&play->troupe);
         reflex_resume(&play->reflexes);
     }
@@ -312,6 +329,30 @@ static void enter(struct play *play, enum act act)
     play->reflexes.mood = act < ACT_HANGING_UP     ? MOOD_WAITS
                           : act == ACT_CLEANING_UP ? MOOD_ANSWERS
                                                    : MOOD_REFUSES;
+}
+
+static bool awaits_answer(const struct relay *relay)
+{
+    VEC_FOREACH (const struct dialog, dialog, &relay->dialogs)
+        if (dialog_pending(dialog, true, NULL))
+            return true;
+    return false;
+}
+
+/* Each step of the clean-up would wait in turn for a server that no longer answers. */
+static bool is_deserted(struct play *play)
+{
+    struct relay *relay = &play->relay;
+    const bool answered = relay->answered_us > play->closed_us;
+    const int64_t last_us = answered ? relay->answered_us : play->closed_us;
+    const int64_t patience_ms = (relay->answered_us ? 2 : 1) * timing(play)->response_ms;
+
+    if (play->act < ACT_HANGING_UP || !awaits_answer(relay) ||
+        !reached(play, last_us + patience_ms * US_PER_MS))
+        return false;
+    relay_trouble(relay, answered ? TROUBLE_LEFT_OVER : TROUBLE_DESERTED, NO_STEP,
+                  "the server answered no request for %g s", (double)patience_ms / 1000);
+    return true;
 }
 
 static bool act_is_done(struct play *play)
@@ -349,7 +390,8 @@ void play_advance(struct play *play)
             channels_react(&play->channels);
             done = relay->broken || act_is_done(play);
             /* A server that has never spoken has nothing to clean up. */
-            if (relay->broken || (done && play->act == ACT_LISTENING && !relay->heard))
+            if (relay->broken || (done && play->act == ACT_LISTENING && !relay->heard) ||
+                (!done && is_deserted(play)))
                 enter(play, ACT_OVER);
             else if (done)
                 enter(play, play->act + 1);
@@ -405,6 +447,7 @@ void play_abort(struct play *play, enum trouble trouble, const char *cause, bool
 {
     const bool testing = play->act < ACT_HANGING_UP;
 
+    play->aborted = true;
     if (play->relay.broken)
         return;
     if (testing || at_once)

@@ -29,10 +29,13 @@ struct play {
     enum act act;
     int step;
     bool begun;
-    bool stopping;     /* a message was missing, so no further move is made */
+    bool stopping; /* a message was missing, so no further move is made */
+    bool aborted;
+    bool stalled;      /* the set-up waited in vain */
     bool idle;         /* it waits for a timer or a quiet window */
     int64_t base_us;   /* from when the server's time to respond counts */
     int64_t review_us; /* when to look again, if nothing happens before */
+    int64_t closed_us; /* when the clean-up began */
     json_int_t mark;
     int64_t marked_us;
 };

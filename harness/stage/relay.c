@@ -116,6 +116,11 @@ static bool needs_repeating(const struct exchange *exchange, const struct messag
     return lossy || message->status < 300;
 }
 
+static bool is_lossy(const struct relay *relay, const struct exchange *exchange)
+{
+    return relay->link->lossy && exchange->hop.transport == TRANSPORT_UDP;
+}
+
 struct exchange *relay_send(struct relay *relay, struct dialog *dialog, struct message *message,
                             int step)
 {
@@ -143,6 +148,9 @@ struct exchange *relay_send(struct relay *relay, struct dialog *dialog, struct m
         exchange->resend_us = NEVER;
     }
     transmit(relay, exchange, message, step, false);
+    /* Nothing would show in time that an ACK or a plain response was lost. */
+    if (is_lossy(relay, exchange) && !needs_repeating(exchange, message))
+        repeat(relay, exchange, message, NO_STEP);
     return exchange;
 }
 
@@ -182,6 +190,23 @@ void relay_tick(struct relay *relay)
                    NO_STEP);
         }
     }
+}
+
+int64_t relay_in_flight(const struct relay *relay)
+{
+    int64_t next_us = NEVER;
+
+    VEC_FOREACH (const struct dialog, dialog, &relay->dialogs) {
+        VEC_FOREACH (const struct exchange, exchange, &dialog->exchanges) {
+            /* The server may be waiting for the answer that the case keeps back. */
+            if (exchange->deferred && !exchange->final)
+                return NEVER;
+            if (is_lossy(relay, exchange) && exchange->interval_us < T2_US &&
+                exchange->resend_us < next_us)
+                next_us = exchange->resend_us;
+        }
+    }
+    return next_us;
 }
 
 static char *rejection(const struct message *request)
@@ -238,6 +263,8 @@ static bool receive_response(struct relay *relay, struct exchange *exchange, str
     if (entry->repeat || exchange->final)
         return false;
     exchange_add_response(exchange, response);
+    if (exchange->final)
+        relay->answered_us = now_us();
     if (exchange->final || exchange_is(exchange, "INVITE"))
         exchange->resend_us = NEVER;
     return true;

@@ -19,9 +19,10 @@ struct relay {
     struct trace trace;
     int64_t origin_us;
     struct vec dialogs;
-    int64_t latest_us; /* when a new message last passed */
-    bool heard;        /* the server has sent something */
-    bool broken;       /* there is no point in going on, not even with the clean-up */
+    int64_t latest_us;   /* when a new message last passed */
+    int64_t answered_us; /* when a new final response last came, or 0 */
+    bool heard;          /* the server has sent something */
+    bool broken;         /* there is no point in going on, not even with the clean-up */
 };
 
 /* Adds an entry with the present time. */
@@ -38,6 +39,11 @@ void relay_resend(struct relay *relay, const struct message *message, int step);
 void relay_play(struct relay *relay, const struct cue *cue, int step);
 /* Retransmits what is due. */
 void relay_tick(struct relay *relay);
+/*
+ * On a lossy link, while a message of ours may not have arrived: the time of its next copy.
+ * Otherwise, and once three copies have brought no answer, NEVER.
+ */
+int64_t relay_in_flight(const struct relay *relay);
 
 /* The dialog of a message in either direction, or NULL. */
 struct dialog *relay_dialog_of(const struct relay *relay, const struct message *message,

@@ -7,12 +7,16 @@
 #include "harness/stage/addressee.h"
 #include "harness/stage/auth.h"
 #include "harness/stage/digest.h"
+#include "harness/stage/history.h"
+#include "harness/stage/retake.h"
 #include "harness/wire/uri.h"
 
 struct booking {
     struct play *play;
+    const struct filter *filter;
     played_fn played;
     void *context;
+    struct retakes retakes;
 };
 
 struct venue {
@@ -25,6 +29,7 @@ struct venue {
     struct vec bookings;
     /* The Call-IDs of finished plays: a straggler must not be blamed on the next case. */
     struct map retired;
+    struct history history;
 };
 
 static bool knows_call(const struct play *play, const char *call_id)
@@ -150,14 +155,16 @@ struct venue *venue_new(struct loop *loop, struct sipp_house *house, const struc
 
 void venue_free(struct venue *venue)
 {
-    VEC_FOREACH (const struct booking, booking, &venue->bookings) {
+    VEC_FOREACH (struct booking, booking, &venue->bookings) {
         struct trace trace;
 
+        retakes_free(&booking->retakes);
         play_free(booking->play, &trace);
         trace_free(&trace);
     }
     vec_free(&venue->bookings, free);
     map_free(&venue->retired, NULL);
+    history_free(&venue->history);
     feed_close(&venue->feed);
     gate_close(venue->gate);
     free(venue);
@@ -168,20 +175,18 @@ const char *venue_address(const struct venue *venue)
     return gate_name(venue->gate);
 }
 
-void venue_play(struct venue *venue, const struct plan *plan, const struct filter *filter,
-                played_fn played, void *context)
+static void start(struct venue *venue, struct booking *booking, const struct plan *plan)
 {
     const struct relay relay = {.loop = venue->loop,
                                 .gate = venue->gate,
                                 .link = venue->link,
                                 .scenarios = venue->scenarios,
                                 .plan = plan};
-    struct booking *booking = mem_alloc(sizeof(*booking));
     const char *fault = gate_find_server(venue->gate);
 
-    *booking = (struct booking){play_new(relay, venue->house, &venue->feed), played, context};
-    booking->play->filter = filter;
-    vec_add(&venue->bookings, booking);
+    booking->play = play_new(relay, venue->house, &venue->feed);
+    booking->play->filter = booking->filter;
+    history_brief(&venue->history, booking->play);
     venue->loop->wake_us = 0;
     if (fault) {
         char *cause = str_format("the server %s: %s", link_first_hop(venue->link)->host, fault);
@@ -193,16 +198,40 @@ void venue_play(struct venue *venue, const struct plan *plan, const struct filte
     }
 }
 
+void venue_play(struct venue *venue, const struct plan *plan, const struct filter *filter,
+                played_fn played, void *context)
+{
+    struct booking *booking = mem_alloc(sizeof(*booking));
+
+    *booking = (struct booking){.filter = filter, .played = played, .context = context};
+    vec_add(&venue->bookings, booking);
+    start(venue, booking, plan);
+}
+
 static void finish(struct venue *venue, struct booking *booking)
 {
+    const struct plan *plan = booking->play->relay.plan;
     struct trace trace;
+
+    /* What a filter does says nothing about the server or the link. */
+    if (!booking->filter)
+        history_learn(&venue->history, booking->play);
+
+    const bool again = !booking->filter && !booking->play->aborted &&
+                       retake_is_due(&booking->retakes, &booking->play->relay);
 
     VEC_FOREACH (const struct dialog, dialog, &booking->play->relay.dialogs) {
         map_put(&venue->retired, dialog->call_id, venue);
         gate_forget(venue->gate, dialog->call_id);
     }
-    vec_remove(&venue->bookings, booking);
     play_free(booking->play, &trace);
+    if (again) {
+        trace_free(&trace);
+        start(venue, booking, plan);
+        return;
+    }
+    vec_remove(&venue->bookings, booking);
+    retakes_free(&booking->retakes);
     booking->played(booking->context, &trace);
     free(booking);
 }

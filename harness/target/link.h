@@ -47,6 +47,7 @@ struct link {
     char *socket;           /* the server's introspection socket, or NULL */
     bool bare_values;       /* mcptt-info values are written without their wrapper */
     bool prefixed_xml;
+    bool lossy;                    /* datagrams get lost on the way */
     const struct secrets *secrets; /* or NULL */
 };
 

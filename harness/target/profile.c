@@ -74,6 +74,7 @@ struct profile *profile_load(const char *path, const struct vocabulary *vocabula
     copy_strings(&profile->features, section(profile, "features"));
     copy_strings(&profile->log_on, section(profile, "log-on"));
     profile->asserts_identity = json_is_true(section(profile, "assert-identity"));
+    profile->link.lossy = json_is_true(section(profile, "lossy"));
     profile->link.secrets = &profile->secrets;
     profile->response_ms = milliseconds(section(profile, "timing"), "response");
     profile->quiet_ms = milliseconds(section(profile, "timing"), "quiet");

@@ -46,6 +46,7 @@ static const struct json_key root_keys[] = {
     {"features", KEY_STRINGS},
     {"log-on", KEY_STRINGS},
     {"assert-identity", KEY_BOOLEAN},
+    {"lossy", KEY_BOOLEAN},
     {"token", KEY_OBJECT},
     {"xml", KEY_OBJECT},
     {"lanes", KEY_INTEGER},
