@@ -191,8 +191,14 @@ bool json_file_parse(struct json_file *file, const char *name, const char *bytes
 
 bool json_file_load(struct json_file *file, const char *path, int format, struct text *errors)
 {
+    return json_file_load_large(file, path, format, MAX_FILE_SIZE, errors);
+}
+
+bool json_file_load_large(struct json_file *file, const char *path, int format, size_t max_size,
+                          struct text *errors)
+{
     struct text content = {0};
-    char *failure = file_read(&content, path, MAX_FILE_SIZE);
+    char *failure = file_read(&content, path, max_size);
     bool loaded = false;
 
     if (failure) {
@@ -270,6 +276,8 @@ static void check_key(struct json_file *file, const json_t *object, const char *
             complain_of_type(file, object, &keys[i]);
         return;
     }
+    if (file->open_ended)
+        return;
     for (size_t i = 0; i < count; i++)
         spelling_consider(&spelling, keys[i].name);
     if (spelling.best)

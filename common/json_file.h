@@ -15,6 +15,7 @@ struct json_file {
     json_t *root;        /* an object, or NULL if the file could not be parsed */
     struct text *errors; /* borrowed; gets a line "PATH:LINE: message\n" for each complaint */
     size_t error_count;
+    bool open_ended;  /* json_file_check lets unknown keys pass */
     struct map lines; /* private */
 };
 
@@ -23,6 +24,9 @@ struct json_file {
  * Call json_file_free either way; json_incref the root to keep it for longer.
  */
 bool json_file_load(struct json_file *file, const char *path, int format, struct text *errors);
+/* The same, for a file that may be larger than any that a person writes. */
+bool json_file_load_large(struct json_file *file, const char *path, int format, size_t max_size,
+                          struct text *errors);
 /* The same from memory. */
 bool json_file_parse(struct json_file *file, const char *name, const char *bytes, size_t size,
                      int format, struct text *errors);

@@ -69,6 +69,7 @@ struct selection {
     struct vec warnings; /* codes */
 };
 
+bool selection_fits(const struct selection *selection, const char *id, const struct claims *claims);
 /* Whether the case runs in that attachment and is selected. attach and release are as above. */
 bool case_selected(const struct test_case *test, const struct selection *selection,
                    const char *attach, int release);

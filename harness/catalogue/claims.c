@@ -77,10 +77,10 @@ void claims_free(struct claims *claims)
     *claims = (struct claims){0};
 }
 
-static bool fits_glob(const struct test_case *test, const struct vec *globs)
+static bool fits_glob(const char *id, const struct vec *globs)
 {
     VEC_FOREACH (const char, glob, globs)
-        if (fnmatch(glob, test->id, 0) == 0)
+        if (fnmatch(glob, id, 0) == 0)
             return true;
     return !globs->count;
 }
@@ -106,17 +106,23 @@ static bool fits_warning(const json_t *warnings, const struct vec *codes)
     return !codes->count;
 }
 
+bool selection_fits(const struct selection *selection, const char *id, const struct claims *claims)
+{
+    return fits_glob(id, &selection->globs) && fits_clause(claims->covers, &selection->clauses) &&
+           fits_warning(claims->warnings, &selection->warnings);
+}
+
 bool case_selected(const struct test_case *test, const struct selection *selection,
                    const char *attach, int release)
 {
     struct claims claims;
     bool selected;
 
-    if ((attach && !vec_has_string(&test->attach, attach)) || !fits_glob(test, &selection->globs))
+    if ((attach && !vec_has_string(&test->attach, attach)) ||
+        !fits_glob(test->id, &selection->globs))
         return false;
     claims = case_claims(test, attach, release, NULL);
-    selected = fits_clause(claims.covers, &selection->clauses) &&
-               fits_warning(claims.warnings, &selection->warnings);
+    selected = selection_fits(selection, test->id, &claims);
     claims_free(&claims);
     return selected;
 }

@@ -7,6 +7,7 @@
 #include "harness/doctor/doctor.h"
 #include "harness/report/listing.h"
 #include "harness/report/printable.h"
+#include "harness/run/review.h"
 #include "harness/run/run.h"
 #include "harness/setup/fixtures.h"
 #include "harness/setup/init.h"
@@ -60,8 +61,14 @@ const struct command commands[] = {
      SELECTION "target out", "--target lab.json --out cast", .perform = fixtures_command},
     {"doctor", GLOBS, "try the set-up, and say what to change", SELECTION "target out",
      "--target lab.json", .perform = doctor_command},
-    {"run", GLOBS, "play cases and give verdicts", SELECTION "target jobs out strict",
+    {"run", GLOBS, "play cases and give verdicts",
+     SELECTION "target jobs out strict baseline failed repeat shard",
      "--target lab.json --warning 111 --out results", .perform = run_cases},
+    {"judge", "DIR", "judge a saved run again, without a server", "out strict baseline",
+     "results --strict --out strict-results", .perform = judge_saved, .without_kit = true},
+    {"report", "DIR...", "merge shards, or finish the folder of a killed run",
+     "out baseline replicas", "shard-1 shard-2 --baseline last-night --out results",
+     .perform = report_saved, .without_kit = true},
     {"list", GLOBS, "show the cases", SELECTION "json", "'prearranged.*'", .perform = list},
     {"coverage", NULL, "show which cases cover each requirement", SCOPE "json open",
      "--clause 6.3.3.3 --open", .perform = coverage},

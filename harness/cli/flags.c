@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/mem.h"
+#include "harness/report/results.h"
 
 #define DIGITS "0123456789"
 
@@ -93,7 +94,8 @@ const struct flag flags[] = {
      STRING(baseline)},
     {"failed", "FILE", "only the cases that went wrong in these results", STRING(failed)},
     {"repeat", "N", "play each case N times, to expose flaky ones", COUNT(repeat, 1000)},
-    {"shard", "I/N", "only part I of N equal parts", take_shard, IN(shard), .most = 1000},
+    {"shard", "I/N", "only part I of N equal parts", take_shard, IN(shard), .most = MAX_SHARDS},
+    {"replicas", NULL, "the shards met copies of a server at several addresses", SWITCH(replicas)},
     {"json", NULL, "print JSON", SWITCH(json)},
     {"open", NULL, "only the requirements that no case covers", SWITCH(only_open)},
     {"address", "HOST:PORT", "where the server listens", STRING(init.address)},

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "harness/report/baseline.h"
 #include "harness/report/describe.h"
 #include "harness/report/printable.h"
 
@@ -41,19 +42,14 @@ void console_progress(const struct console *console, size_t running, double seco
     fflush(stdout);
 }
 
-static bool went_wrong(const json_t *result)
-{
-    return !result_is(result, VERDICT_PASS) && !result_is(result, VERDICT_NOT_APPLICABLE);
-}
-
 static void print_verdict(const struct console *console, const json_t *result, int width)
 {
     struct text verdict = {0};
-    const char *colour = went_wrong(result)                ? RED
+    const char *colour = result_went_wrong(result)         ? RED
                          : result_is(result, VERDICT_PASS) ? GREEN
                                                            : YELLOW;
 
-    printable_add(&verdict, result_text(result, "verdict"));
+    printable_add(&verdict, result_is_flaky(result) ? "flaky" : result_text(result, "verdict"));
     printf("%s%-*s%s ", console->colour ? colour : "", width, text_string(&verdict),
            console->colour ? PLAIN : "");
     text_free(&verdict);
@@ -90,7 +86,7 @@ void console_finish(const struct console *console, const json_t *results, const 
     if (console->terminal)
         fputs(CLEAR_LINE, stdout);
     json_array_foreach (json_object_get(results, "cases"), i, item) {
-        if (!went_wrong(item))
+        if (!result_went_wrong(item) || str_is(result_text(item, "change"), "known-failures"))
             continue;
         fputs("\n--- ", stdout);
         print_verdict(console, item, 0);
@@ -105,6 +101,7 @@ void console_finish(const struct console *console, const json_t *results, const 
     json_array_foreach (json_object_get(results, "errors"), i, item)
         text_addf(&text, "mcptt-harness: %s\n", json_string_value(item));
     printable_flush(&text, stderr);
+    describe_baseline(&text, results);
     describe_totals(&text, results);
     printable_flush(&text, stdout);
 }

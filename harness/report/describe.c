@@ -15,15 +15,30 @@ bool result_is(const json_t *result, enum verdict verdict)
     return str_is(result_text(result, "verdict"), verdict_name(verdict));
 }
 
-size_t results_count(const json_t *results, enum verdict verdict)
+bool result_went_wrong(const json_t *result)
+{
+    return !result_is(result, VERDICT_PASS) && !result_is(result, VERDICT_NOT_APPLICABLE);
+}
+
+bool result_is_flaky(const json_t *result)
+{
+    return json_is_true(json_object_get(result, "flaky"));
+}
+
+static size_t count_in(const json_t *list, enum verdict verdict)
 {
     size_t count = 0;
     size_t i;
     const json_t *result;
 
-    json_array_foreach (json_object_get(results, "cases"), i, result)
+    json_array_foreach (list, i, result)
         count += result_is(result, verdict);
     return count;
+}
+
+size_t results_count(const json_t *results, enum verdict verdict)
+{
+    return count_in(json_object_get(results, "cases"), verdict);
 }
 
 bool finding_is(const json_t *finding, enum outcome outcome)
@@ -94,12 +109,32 @@ static const json_t *first_finding(const json_t *result, enum outcome outcome)
     return NULL;
 }
 
+/* Such as "1 pass, 2 fail". */
+static void add_mix(struct text *out, const json_t *result)
+{
+    const char *separator = "";
+
+    for (enum verdict verdict = VERDICT_PASS; verdict <= VERDICT_ERROR; verdict++) {
+        const size_t count = count_in(json_object_get(result, "runs"), verdict);
+
+        if (count) {
+            text_addf(out, "%s%zu %s", separator, count, verdict_name(verdict));
+            separator = ", ";
+        }
+    }
+}
+
 void describe_cause(struct text *out, const json_t *result)
 {
     const json_t *finding = first_finding(result, OUTCOME_BROKEN);
 
     if (!finding)
         finding = first_finding(result, OUTCOME_NOTE);
+    if (result_is_flaky(result)) {
+        text_add(out, "flaky (");
+        add_mix(out, result);
+        text_add(out, "): ");
+    }
     if (*result_text(result, "reason"))
         printable_add(out, result_text(result, "reason"));
     else if (finding)
@@ -149,6 +184,11 @@ void describe_trouble(struct text *out, const json_t *result)
     const json_t *finding;
 
     add_row(out, "title:", result, "title");
+    if (result_is_flaky(result)) {
+        text_add(out, "  flaky:    ");
+        add_mix(out, result);
+        text_add(out, "\n");
+    }
     add_row(out, "reason:", result, "reason");
     json_array_foreach (json_object_get(result, "findings"), i, finding) {
         if (finding_deviates(finding)) {
@@ -176,6 +216,7 @@ void describe_totals(struct text *out, const json_t *results)
 {
     json_int_t not_run =
         json_integer_value(json_object_get(json_object_get(results, "totals"), "not-run"));
+    json_int_t flaky = json_integer_value(json_object_get(results, "flaky"));
     size_t count = json_array_size(json_object_get(results, "cases"));
 
     text_addf(out, "%zu %s in %.1f s:", count, count == 1 ? "case" : "cases",
@@ -183,6 +224,8 @@ void describe_totals(struct text *out, const json_t *results)
     for (enum verdict verdict = VERDICT_PASS; verdict <= VERDICT_ERROR; verdict++)
         text_addf(out, "%s %zu %s", verdict == VERDICT_PASS ? "" : ",",
                   results_count(results, verdict), verdict_name(verdict));
+    if (flaky)
+        text_addf(out, "; %" JSON_INTEGER_FORMAT " flaky", flaky);
     if (not_run)
         text_addf(out, "; %" JSON_INTEGER_FORMAT " more not run", not_run);
     if (json_array_size(json_object_get(results, "errors")))

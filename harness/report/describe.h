@@ -9,6 +9,9 @@
 /* Empty if the key holds no string. */
 const char *result_text(const json_t *object, const char *key);
 bool result_is(const json_t *result, enum verdict verdict);
+/* It failed, was inconclusive or was an error. */
+bool result_went_wrong(const json_t *result);
+bool result_is_flaky(const json_t *result);
 size_t results_count(const json_t *results, enum verdict verdict);
 bool finding_is(const json_t *finding, enum outcome outcome);
 /* Whether it is broken or a note. */

@@ -1,7 +1,11 @@
 #include "harness/report/junit.h"
 
 #include "common/xml.h"
+#include "harness/report/baseline.h"
 #include "harness/report/describe.h"
+
+#define VANISHED                                                                                   \
+    "      <error type=\"vanished\" message=\"it ran in the baseline, but not now\"/>\n"
 
 typedef void (*describe_fn)(struct text *out, const json_t *result);
 
@@ -32,14 +36,32 @@ static void add_trouble(struct text *out, const char *element, const json_t *res
     text_addf(out, "</%s>\n", element);
 }
 
-static void add_case(struct text *out, const json_t *result)
+static void open_case(struct text *out, const json_t *result)
 {
     text_add(out, "    <testcase classname=\"");
     xml_add_text(out, result_text(result, "attach"));
     text_addf(out, ".release-%d\"", (int)json_integer_value(json_object_get(result, "release")));
     add_attribute(out, "name", result_text(result, "id"));
     text_addf(out, " time=\"%.3f\">\n", json_number_value(json_object_get(result, "duration")));
-    if (result_is(result, VERDICT_PASS)) {
+}
+
+static void add_case(struct text *out, const json_t *result)
+{
+    const char *change = result_text(result, "change");
+
+    open_case(out, result);
+    if (*change) {
+        text_add(out, "      <properties><property name=\"baseline\"");
+        add_attribute(out, "value", change);
+        text_add(out, "/></properties>\n");
+    }
+    if (str_is(change, "known-failures")) {
+        text_add(out, "      <skipped message=\"known failure: ");
+        add_described(out, describe_cause, result);
+        text_add(out, "\"/>\n");
+    } else if (str_is(change, "vanished")) {
+        text_add(out, VANISHED);
+    } else if (result_is(result, VERDICT_PASS)) {
         text_add(out, "      <system-out>");
         add_described(out, describe_notes, result);
         text_add(out, "</system-out>\n");
@@ -67,27 +89,58 @@ static void add_run_error(struct text *out, const json_t *errors)
     text_add(out, "</error>\n    </testcase>\n");
 }
 
+/* The vanished cases that have no item in "cases". Returns their number. */
+static size_t add_absent(struct text *out, const json_t *vanished)
+{
+    size_t count = 0;
+    size_t i;
+    const json_t *change;
+
+    json_array_foreach (vanished, i, change) {
+        if (*result_text(change, "now"))
+            continue;
+        open_case(out, change);
+        text_add(out, VANISHED "    </testcase>\n");
+        count++;
+    }
+    return count;
+}
+
 void junit_add(struct text *out, const json_t *results)
 {
     const json_t *cases = json_object_get(results, "cases");
     const json_t *errors = json_object_get(results, "errors");
+    const json_t *vanished = baseline_list(results, "vanished");
+    const size_t known = json_array_size(baseline_list(results, "known-failures"));
+    struct text absent = {0};
+    const size_t absent_count = add_absent(&absent, vanished);
     bool broken = json_array_size(errors) || !json_is_true(json_object_get(results, "complete"));
     size_t i;
     const json_t *result;
 
-    text_add(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  <testsuite");
+    text_add(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites "
+                  "name=\"mcptt-harness\">\n  <testsuite");
     add_attribute(out, "name", result_text(json_object_get(results, "target"), "name"));
     add_attribute(out, "timestamp", result_text(results, "started"));
     text_addf(out,
               " tests=\"%zu\" failures=\"%zu\" errors=\"%zu\" skipped=\"%zu\" time=\"%.3f\">\n",
-              json_array_size(cases) + broken, results_count(results, VERDICT_FAIL),
+              json_array_size(cases) + absent_count + broken,
+              results_count(results, VERDICT_FAIL) - known,
               results_count(results, VERDICT_INCONCLUSIVE) + results_count(results, VERDICT_ERROR) +
-                  broken,
-              results_count(results, VERDICT_NOT_APPLICABLE),
+                  json_array_size(vanished) + broken,
+              results_count(results, VERDICT_NOT_APPLICABLE) + known + absent_count -
+                  json_array_size(vanished),
               json_number_value(json_object_get(results, "duration")));
     json_array_foreach (cases, i, result)
         add_case(out, result);
+    text_add(out, text_string(&absent));
+    text_free(&absent);
     if (broken)
         add_run_error(out, errors);
+    if (json_object_get(results, "baseline")) {
+        text_add(out, "    <system-out>");
+        add_described(out, describe_baseline, results);
+        text_add(out, "</system-out>\n");
+    }
     text_add(out, "  </testsuite>\n</testsuites>\n");
 }

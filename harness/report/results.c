@@ -5,11 +5,18 @@
 #include <string.h>
 #include <time.h>
 
+#include "common/mem.h"
+#include "harness/report/baseline.h"
 #include "harness/report/describe.h"
 #include "harness/report/html.h"
 #include "harness/report/junit.h"
 #include "harness/report/printable.h"
 #include "harness/target/files.h"
+
+enum {
+    MAX_BANNERS = 4,
+    MAX_BANNER_SIZE = 200
+};
 
 static json_t *duration(double seconds)
 {
@@ -49,6 +56,48 @@ void results_add_error(json_t *results, const char *error)
     free(trimmed);
 }
 
+void results_take_errors(json_t *results, struct text *errors)
+{
+    if (errors->length)
+        results_add_error(results, text_string(errors));
+    text_free(errors);
+}
+
+/* More than one means that the server changed during the run, or that several answered. */
+static json_t *banners(const json_t *results)
+{
+    struct vec seen = {0};
+    struct text all = {0};
+    size_t i;
+    const json_t *result;
+
+    json_array_foreach (json_object_get(results, "cases"), i, result) {
+        const char *banner = result_text(result, "banner");
+
+        if (*banner && seen.count < MAX_BANNERS && !vec_has_string(&seen, banner)) {
+            text_addf(&all, "%s%s", seen.count ? "; " : "", banner);
+            vec_add(&seen, (char *)banner);
+        }
+    }
+
+    json_t *json = printable_json(all.data);
+
+    vec_free(&seen, NULL);
+    text_free(&all);
+    return json;
+}
+
+static json_int_t flaky_count(const json_t *results)
+{
+    json_int_t count = 0;
+    size_t i;
+    const json_t *result;
+
+    json_array_foreach (json_object_get(results, "cases"), i, result)
+        count += result_is_flaky(result);
+    return count;
+}
+
 void results_finish(json_t *results, size_t not_run, double seconds)
 {
     json_t *totals = json_object_get(results, "totals");
@@ -57,16 +106,22 @@ void results_finish(json_t *results, size_t not_run, double seconds)
         json_object_set_new(totals, verdict_name(verdict),
                             json_integer((json_int_t)results_count(results, verdict)));
     json_object_set_new(totals, "not-run", json_integer((json_int_t)not_run));
-    json_object_set_new(results, "complete", json_boolean(not_run == 0));
+    json_object_set_new(
+        results, "complete",
+        json_boolean(not_run == 0 && !json_is_true(json_object_get(results, "interrupted"))));
+    json_object_set_new(results, "flaky", json_integer(flaky_count(results)));
+    json_object_set_new(json_object_get(results, "versions"), "server", banners(results));
     json_object_set_new(results, "duration", duration(seconds));
 }
 
 enum exit_code results_exit_code(const json_t *results)
 {
-    if (results_count(results, VERDICT_FAIL))
+    if (results_count(results, VERDICT_FAIL) >
+        json_array_size(baseline_list(results, "known-failures")))
         return EXIT_CODE_FAILED;
     if (results_count(results, VERDICT_INCONCLUSIVE) || results_count(results, VERDICT_ERROR) ||
         json_array_size(json_object_get(results, "errors")) ||
+        json_array_size(baseline_list(results, "vanished")) ||
         !json_is_true(json_object_get(results, "complete")))
         return EXIT_CODE_UNDECIDED;
     return EXIT_CODE_OK;
@@ -122,4 +177,48 @@ void result_judge(json_t *result, const struct judgement *judgement, double seco
                 "requirement", printable_json(finding->requirement), "expected",
                 printable_json(finding->expected), "arrived", printable_json(finding->arrived),
                 "step", index_or_null(finding->step), "entry", index_or_null(finding->entry)));
+}
+
+static const char *first_header(const struct trace *trace, const char *name)
+{
+    VEC_FOREACH (const struct entry, entry, &trace->entries)
+        if (entry->kind == ENTRY_RECEIVED && message_header(entry->message, name))
+            return message_header(entry->message, name);
+    return NULL;
+}
+
+void result_add_banner(json_t *result, const struct trace *trace)
+{
+    const char *banner = first_header(trace, "Server");
+
+    if (!banner)
+        banner = first_header(trace, "User-Agent");
+    if (!banner)
+        return;
+
+    char *start = mem_copy(banner, strnlen(banner, MAX_BANNER_SIZE));
+
+    json_object_set_new(result, "banner", printable_json(start));
+    free(start);
+}
+
+void result_put(json_t *index, json_t *result)
+{
+    struct text name = {0};
+
+    describe_name(&name, result);
+    json_object_set(index, text_string(&name), result);
+    text_free(&name);
+}
+
+json_t *result_in(const json_t *index, const json_t *result)
+{
+    struct text name = {0};
+
+    describe_name(&name, result);
+
+    json_t *found = json_object_get(index, text_string(&name));
+
+    text_free(&name);
+    return found;
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/mem.h"
+#include "harness/run/narrow.h"
 #include "harness/target/files.h"
 
 #define DEFAULT_PROFILE "default"
@@ -115,7 +116,7 @@ static bool runs_under(const struct test_case *test, const struct options *optio
 {
     if (options->release)
         return release == options->release;
-    return release == releases[0] || test->mentions_release;
+    return release == releases[0] || test->mentions_release || options->failed;
 }
 
 static void add_reference_jobs(struct agenda *agenda, const struct test_case *test,
@@ -139,7 +140,7 @@ static void add_reference_jobs(struct agenda *agenda, const struct test_case *te
 }
 
 /* Making the plan now also finds its faults before any server starts. */
-static bool weigh(struct job *job, size_t most_lanes, struct text *errors)
+static bool weigh(struct job *job, struct text *errors)
 {
     struct target *target = job->target;
     struct plan *plan = case_plan(job->test, target->profile, job->attach, 0, errors);
@@ -149,9 +150,17 @@ static bool weigh(struct job *job, size_t most_lanes, struct text *errors)
     VEC_FOREACH (const struct step, step, &plan->steps)
         job->wait_ms += step->after_ms + step->during_ms;
     plan_free(plan);
-    if (target->lanes < target->profile->lanes && target->lanes < most_lanes)
-        target->lanes++;
     return true;
+}
+
+static void open_lanes(const struct agenda *agenda, size_t most)
+{
+    VEC_FOREACH (const struct job, job, &agenda->jobs) {
+        struct target *target = job->target;
+
+        if (!job->obstacle && target->lanes < target->profile->lanes && target->lanes < most)
+            target->lanes++;
+    }
 }
 
 bool agenda_make(struct agenda *agenda, const struct kit *kit, const struct options *options,
@@ -168,25 +177,39 @@ bool agenda_make(struct agenda *agenda, const struct kit *kit, const struct opti
         else
             add_reference_jobs(agenda, test, options);
     }
+    if (options->failed && !narrow_to_failed(agenda, options, errors))
+        return false;
     if (agenda->jobs.count == 0) {
         text_add(errors, "no case is selected\n");
         return false;
     }
-    VEC_FOREACH (struct job, job, &agenda->jobs)
-        ok = (job->obstacle || weigh(job, options->jobs, errors)) && ok;
+    for (size_t i = 0; i < agenda->jobs.count; i++) {
+        struct job *job = agenda->jobs.items[i];
+
+        job->position = i;
+        ok = (job->obstacle || weigh(job, errors)) && ok;
+    }
+    if (options->shard.count)
+        narrow_to_shard(agenda, options->shard);
+    open_lanes(agenda, options->jobs);
     return ok;
+}
+
+void job_free(void *item)
+{
+    struct job *job = item;
+
+    free(job->obstacle);
+    json_decref(job->result);
+    free(job);
 }
 
 void agenda_free(struct agenda *agenda)
 {
-    VEC_FOREACH (struct job, job, &agenda->jobs) {
-        free(job->obstacle);
-        json_decref(job->result);
-    }
     VEC_FOREACH (struct target, target, &agenda->targets) {
         free(target->unprovisioned);
         profile_free(target->profile);
     }
-    vec_free(&agenda->jobs, free);
+    vec_free(&agenda->jobs, job_free);
     vec_free(&agenda->targets, free);
 }

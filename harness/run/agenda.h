@@ -21,6 +21,7 @@ struct job {
     struct target *target;
     char *obstacle;              /* why it is not applicable, or NULL */
     int64_t wait_ms;             /* for timers */
+    size_t position;             /* among the jobs of all shards */
     unsigned lane;               /* once it has started */
     const struct filter *filter; /* or NULL */
     bool soiled; /* it left something at the server, so its users and groups are not used again */
@@ -31,6 +32,7 @@ struct job {
 struct agenda {
     struct vec targets; /* struct target, the preferred first */
     struct vec jobs;    /* struct job, in the order of the catalogue */
+    uint64_t deal;      /* with --shard: the same in shards that together hold each job once */
 };
 
 /* Returns false after adding to errors, as when nothing is selected. Call agenda_free either way.
@@ -38,5 +40,6 @@ struct agenda {
 bool agenda_make(struct agenda *agenda, const struct kit *kit, const struct options *options,
                  struct text *errors);
 void agenda_free(struct agenda *agenda);
+void job_free(void *item);
 
 #endif

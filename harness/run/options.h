@@ -25,6 +25,7 @@ struct options {
     const char *failed;
     size_t repeat;
     struct shard shard;
+    bool replicas;
     struct {
         const char *address, *transport, *local_address, *domain;
         struct vec settings; /* strings: KEY=VALUE */

@@ -1,34 +1,51 @@
 #include "harness/run/run.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
+#include <unistd.h>
 
-#include "harness/report/console.h"
+#include "harness/report/describe.h"
 #include "harness/report/evidence.h"
+#include "harness/report/folder.h"
+#include "harness/report/journal.h"
 #include "harness/report/listing.h"
+#include "harness/report/printable.h"
+#include "harness/report/saved.h"
+#include "harness/run/narrow.h"
+#include "harness/run/publish.h"
 #include "harness/run/runner.h"
 #include "harness/run/servers.h"
-#include "harness/target/files.h"
+#include "harness/stage/sipp.h"
 
 struct run {
     const struct options *options;
     struct runner runner;
     struct console console;
     json_t *results;
+    json_t *ended; /* an index of results */
+    json_t *baseline;
+    size_t round; /* of --repeat, from 1 */
+    int claim;    /* on the folder */
+    bool journal_failed;
     struct text errors; /* of the run itself, and not yet in the results */
     double started;
 };
 
 static void keep_errors(struct run *run)
 {
-    if (run->errors.length)
-        results_add_error(run->results, text_string(&run->errors));
-    text_free(&run->errors);
+    results_take_errors(run->results, &run->errors);
 }
 
 static void save_evidence(struct run *run, struct job *job, const struct plan *plan,
                           const struct trace *trace)
 {
-    char *name = str_format("cases/%s.%s.release-%d", plan->id, plan->attach, plan->release);
+    struct text words = {0};
+
+    text_addf(&words, "cases/%s.%s.release-%d", plan->id, plan->attach, plan->release);
+    if (run->round > 1)
+        text_addf(&words, ".run-%zu", run->round);
+
+    char *name = text_take(&words);
     char *folder = str_format("%s/%s", run->options->out, name);
 
     if (evidence_write(folder, plan, trace, &run->errors))
@@ -43,9 +60,18 @@ static void on_ended(void *context, struct job *job, const struct plan *plan,
 {
     struct run *run = context;
 
+    /* A repeat that the user cut short does not make its case flaky. */
+    if (run->round > 1 && stage_interrupted(run->runner.stage) &&
+        result_is(job->result, VERDICT_ERROR))
+        return;
+    json_object_set_new(job->result, "position", json_integer((json_int_t)job->position));
     if (trace && run->options->out)
         save_evidence(run, job, plan, trace);
+    if (run->options->out && !run->journal_failed)
+        run->journal_failed = !journal_append(run->options->out, job->result,
+                                              seconds_now() - run->started, &run->errors);
     console_case(&run->console, job->result);
+    journal_fold(run->ended, job->result);
 }
 
 static void on_progress(void *context, size_t running)
@@ -55,57 +81,113 @@ static void on_progress(void *context, size_t running)
     console_progress(&run->console, running, seconds_now() - run->started);
 }
 
-static void report(struct run *run)
+/* Each round ends before the next begins, so a case never meets itself. */
+static void play_rounds(struct run *run, const struct listener *listener)
 {
-    size_t not_run = 0;
+    const struct vec *jobs = &run->runner.agenda.jobs;
+    const size_t rounds = run->options->repeat ? run->options->repeat : 1;
+    struct vec applicable = {0};
 
-    VEC_FOREACH (const struct job, job, &run->runner.agenda.jobs) {
-        if (job->result)
-            json_array_append(json_object_get(run->results, "cases"), job->result);
-        else
-            not_run++;
+    VEC_FOREACH (struct job, job, jobs)
+        if (!job->obstacle)
+            vec_add(&applicable, job);
+    run->console.total += applicable.count * (rounds - 1);
+    for (run->round = 1; run->round <= rounds; run->round++) {
+        if (!runner_play(&run->runner, run->round == 1 ? jobs : &applicable, listener,
+                         &run->errors)) {
+            json_object_set_new(run->results, "interrupted", json_true());
+            break;
+        }
     }
-    keep_errors(run);
-    results_finish(run->results, not_run, seconds_now() - run->started);
-    if (run->options->out)
-        results_write(run->results, run->options->out, &run->errors);
-    keep_errors(run);
-    console_finish(&run->console, run->results, run->options->out);
+    vec_free(&applicable, NULL);
 }
 
-/* Writing the empty results tries the folder early, and no older run's can pass for this one's. */
-static bool prepare(struct run *run, struct text *errors)
+static json_t *strings_json(const struct vec *strings)
+{
+    json_t *array = json_array();
+
+    VEC_FOREACH (const char, string, strings)
+        json_array_append_new(array, printable_json(string));
+    return array;
+}
+
+static json_t *selection_json(const struct options *options)
+{
+    const struct selection *selection = &options->selection;
+
+    return json_pack("{so so so ss* so* so*}", "globs", strings_json(&selection->globs), "clauses",
+                     strings_json(&selection->clauses), "warnings",
+                     strings_json(&selection->warnings), "attach", options->attach, "release",
+                     options->release ? json_integer(options->release) : NULL, "failed",
+                     options->failed ? printable_json(options->failed) : NULL);
+}
+
+static void open_results(struct run *run)
 {
     const struct options *options = run->options;
-    const struct target *first = run->runner.agenda.targets.items[0];
+    const struct agenda *agenda = &run->runner.agenda;
+    const struct target *first = agenda->targets.items[0];
+    json_t *not_run = json_array();
+    char *sipp = sipp_version();
 
     run->results = results_new(options->target ? first->profile : NULL, options->strict);
-    if (!options->out)
-        return true;
     json_object_set_new(
         run->results, "requirements",
         requirement_listing(run->runner.kit->catalogue,
                             options->target ? first->profile->release : options->release));
-    return folder_make(options->out, errors) && results_write(run->results, options->out, errors);
+    json_object_set_new(json_object_get(run->results, "versions"), "sipp", printable_json(sipp));
+    json_object_set_new(run->results, "selections", json_pack("[o]", selection_json(options)));
+    if (options->shard.count)
+        json_object_set_new(run->results, "shards",
+                            json_pack("{s[i] si so}", "parts", (int)options->shard.index, "of",
+                                      (int)options->shard.count, "deal",
+                                      json_sprintf("%016" PRIx64, agenda->deal)));
+    VEC_FOREACH (const struct job, job, &agenda->jobs)
+        json_array_append_new(not_run, job_stub(job));
+    json_object_set_new(run->results, "not-run", not_run);
+    free(sipp);
+}
+
+static bool load_baseline(struct run *run, struct text *errors)
+{
+    return !run->options->baseline || (run->baseline = saved_load(run->options->baseline, errors));
+}
+
+/* Writing the empty results tries the folder early, and gives the journal its frame. */
+static bool prepare(struct run *run, struct text *errors)
+{
+    const char *out = run->options->out;
+
+    open_results(run);
+    return !out || ((run->claim = folder_claim(out, errors)) >= 0 && folder_clear(out, errors) &&
+                    results_write(run->results, out, errors));
 }
 
 enum exit_code run_cases(const struct kit *kit, const struct options *options, struct text *errors)
 {
-    struct run run = {.options = options, .started = seconds_now()};
+    struct run run = {
+        .options = options, .ended = json_object(), .claim = -1, .started = seconds_now()};
     const struct listener listener = {&run, .ended = on_ended, .progress = on_progress};
     const struct agenda *agenda = &run.runner.agenda;
     enum exit_code code = EXIT_CODE_USAGE;
 
-    if (runner_open(&run.runner, kit, options, errors) && prepare(&run, errors)) {
+    if (load_baseline(&run, errors) && runner_open(&run.runner, kit, options, errors) &&
+        prepare(&run, errors)) {
         console_start(&run.console, agenda->jobs.count);
         if (servers_start(agenda, kit, &run.errors))
-            runner_play(&run.runner, &agenda->jobs, &listener, &run.errors);
+            play_rounds(&run, &listener);
         keep_errors(&run);
         servers_stop(agenda, options->out, &run.errors);
-        report(&run);
-        code = results_exit_code(run.results);
+        keep_errors(&run);
+        journal_close_books(run.results, run.ended, seconds_now() - run.started);
+        code = publish(run.results, run.baseline, options->baseline, options->out, &run.console,
+                       options->out);
     }
     runner_free(&run.runner);
+    if (run.claim >= 0)
+        close(run.claim);
+    json_decref(run.baseline);
+    json_decref(run.ended);
     json_decref(run.results);
     return code;
 }

@@ -97,6 +97,7 @@ static void on_played(void *context, struct trace *trace)
 
     open_result(runner, job);
     result_judge(job->result, judgement, seconds_now() - attempt->started);
+    result_add_banner(job->result, trace);
     end_job(runner, job, attempt->plan, trace);
     judgement_free(judgement);
     trace_free(trace);

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -63,6 +64,23 @@ bool sipp_house_open(struct sipp_house *house, struct text *errors)
     text_addf(errors, "cannot bind a loopback address for SIPp: %s\n", strerror(errno));
     free(house->program);
     return false;
+}
+
+char *sipp_version(void)
+{
+    FILE *output = popen("sipp -v 2>&1 </dev/null", "re"); /* NOLINT(cert-env33-c): a constant */
+    char line[256];
+    char version[80] = "";
+
+    if (!output)
+        return NULL;
+    while (fgets(line, sizeof(line), output) && sscanf(line, " SIPp v%79s", version) != 1)
+        continue;
+    pclose(output);
+
+    const size_t length = strlen(version);
+
+    return length ? mem_copy(version, length - (version[length - 1] == '.')) : NULL;
 }
 
 void sipp_house_close(struct sipp_house *house)

@@ -34,6 +34,9 @@ struct sipp {
 bool sipp_house_open(struct sipp_house *house, struct text *errors);
 void sipp_house_close(struct sipp_house *house);
 
+/* What sipp -v says, such as "3.6.1-SCTP"; NULL if it does not say. The caller frees it. */
+char *sipp_version(void);
+
 /* Returns 0 or an errno value. The caller owns the descriptors and the command. */
 int sipp_start(struct sipp *sipp, struct sipp_house *house, const struct sipp_part *part);
 /* Waits for the process. Returns its exit status, or 128 plus the signal that ended it. */

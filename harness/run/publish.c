@@ -1,0 +1,18 @@
+#include "harness/run/publish.h"
+
+#include "harness/report/baseline.h"
+#include "harness/report/folder.h"
+#include "harness/report/journal.h"
+
+enum exit_code publish(json_t *results, const json_t *baseline, const char *baseline_path,
+                       const char *out, const struct console *console, const char *folder)
+{
+    struct text errors = {0};
+
+    baseline_compare(results, baseline, baseline_path);
+    if (out && results_write(results, out, &errors))
+        folder_drop(out, JOURNAL_FILE, &errors);
+    results_take_errors(results, &errors);
+    console_finish(console, results, folder);
+    return results_exit_code(results);
+}

@@ -1,0 +1,15 @@
+/* How every command that gives verdicts ends. */
+#ifndef HARNESS_RUN_PUBLISH_H
+#define HARNESS_RUN_PUBLISH_H
+
+#include "harness/report/console.h"
+#include "harness/report/results.h"
+
+/*
+ * Compares finished results with the baseline, writes them in out, and prints their summary, which
+ * points at the evidence in folder. baseline, out and folder may be NULL.
+ */
+enum exit_code publish(json_t *results, const json_t *baseline, const char *baseline_path,
+                       const char *out, const struct console *console, const char *folder);
+
+#endif
