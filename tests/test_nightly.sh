@@ -139,12 +139,13 @@ END
 
 test_a_killed_run_is_finished_by_report() {
     write_cases a=488 slow=488
-    edit mine/cases.json '.cases[1].group = "bob-required-abandon" | .cases[1].steps +=
-        [{absent: "BYE", to: "alice", during: "TNG3", clause: "1.2/a"}]'
+    edit mine/cases.json '.cases[1].steps[0].as = "call" | .cases[1].steps +=
+        [{absent: "BYE", to: "alice", during: "TNG3", since: "call", clause: "1.2/a"}]'
     write_profile slow.json '{timers: {TNG3: 60}}'
     : >log
     "$harness" run 'mine.*' --cases mine --target slow.json --out out >log 2>&1 &
-    eventually grep -q '^pass ' log
+    eventually grep -q . log
+    shows '^pass ' log
     exits 2 "$harness" report out
     shows 'in use by another run'
     kill -KILL $!
