@@ -30,6 +30,7 @@ static struct dialog *dialog_new(const struct party *party, const char *name)
     dialog->party = party;
     dialog->name = str_copy(name);
     dialog->local_tag = token_new();
+    dialog->route = str_copy("");
     return dialog;
 }
 

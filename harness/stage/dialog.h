@@ -28,7 +28,7 @@ struct dialog {
     char *local_tag;
     char *remote;
     char *target;
-    char *route; /* whole lines; NULL until there is a route set */
+    char *route; /* whole lines */
     uint32_t cseq;
     size_t reported; /* as a notifier: how many causes for a NOTIFY it has dealt with */
     struct media media;

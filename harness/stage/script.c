@@ -243,7 +243,7 @@ static char *new_via(const struct gate *gate)
     return via;
 }
 
-/* RFC 3261 8.1.2: the route of a request outside a dialog. */
+/* RFC 3261 8.1.2: the route of a request that has no route set. */
 static char *preloaded_route(const struct link *link)
 {
     if (!link->proxy.host)
@@ -267,7 +267,7 @@ static void set_request(json_t *keys, const struct cue *cue, const struct gate *
     set(keys, "target", dialog->target);
     set_taken(keys, "via", new_via(gate));
     set_taken(keys, "ack_via", new_via(gate));
-    set_taken(keys, "route", dialog->route ? str_copy(dialog->route) : preloaded_route(link));
+    set_taken(keys, "route", *dialog->route ? str_copy(dialog->route) : preloaded_route(link));
     set(keys, "from", dialog->local);
     set(keys, "to", dialog->remote);
     set_taken(keys, "sequence", str_format("%u", invite ? invite->request->cseq : ++dialog->cseq));
