@@ -39,10 +39,10 @@ eventually() {
     done
 }
 
-# start_server ARGUMENT...: sets server_pid and server_address.
+# start_server ARGUMENT...: sets server_pid and server_address. It listens on $listener, if set.
 start_server() {
     : >server.out
-    "$server" --listen udp:127.0.0.1:0 "$@" >server.out 2>server.log &
+    "$server" --listen "${listener:-udp:127.0.0.1:0}" "$@" >server.out 2>server.log &
     server_pid=$!
     eventually server_has_settled
     shows '^ready$' server.out

@@ -1,0 +1,51 @@
+#!/bin/bash
+# The catalogue gives the same verdicts on every way to a separately started server.
+# CASES (globs) and WAYS narrow it.
+. "$(dirname "$0")/transports.sh"
+
+read -ra cases <<<"${CASES:-*}"
+
+# play ATTACHMENT WAY: writes WAY.json.
+play() {
+    local way=$2
+    if [ "$way" = proxy ]; then
+        serve "$1" "udp:$host:0" "$proxy" 16
+        start_proxy
+    else
+        serve "$1" "$way:$host:0" "$local_address" 16
+    fi
+    rm -rf out
+    exits 0 "$harness" run --target lab.json --strict --out out "${cases[@]}"
+    cp out/results.json "$way.json"
+    [ "$way" != proxy ] || stop_proxy
+    stop_server
+}
+
+# Only a case about UDP's retransmissions may differ, by not applying.
+compare() {
+    local way
+    play "$1" udp
+    holds udp.json '.totals.pass > 0'
+    for way in ${WAYS:-tcp tls proxy}; do
+        play "$1" "$way"
+        jq -n --slurpfile udp udp.json --slurpfile other "$way.json" '
+            def verdicts: [.cases[] | {id, verdict}];
+            [$other[0].cases[] | select(.reason // "" | contains("transport-udp")).id] as $apart
+            | ($udp[0] | verdicts) - ($other[0] | verdicts) | map(.id) - $apart' >"differ-on-$way"
+        holds "differ-on-$way" '. == []'
+    done
+}
+
+test_controlling() {
+    compare controlling
+}
+
+test_participating() {
+    compare participating
+}
+
+test_client() {
+    compare client
+}
+
+run_tests "$@"
