@@ -236,14 +236,14 @@ void hear_circumstances(struct hearing *hearing)
     hearing->strict = false;
     for (int i = 0; i < hearing->match->known; i++) {
         const struct entry *entry = entry_at(hearing->match, i);
-        const char *expected = entry->kind == ENTRY_TROUBLE && entry->text
+        const char *expected = entry->kind == ENTRY_TROUBLE
                                    ? circumstance(entry->trouble, hearing->judgement->verdict)
                                    : NULL;
 
         if (!expected)
             continue;
         text_add(&hearing->expected, expected);
-        text_add(&hearing->arrived, entry->text);
+        text_add(&hearing->arrived, entry->text ? entry->text : "it was not so");
         hearing_record(hearing, &CIRCUMSTANCES, NO_STEP, i, false);
     }
 }

@@ -6,7 +6,8 @@
 
 /* A server that sends more than this in one case is babbling. */
 enum {
-    TRACE_LIMIT = 5000
+    TRACE_LIMIT = 5000,
+    TRACE_BYTES = 2 << 20,
 };
 
 struct entry *relay_record(struct relay *relay, enum entry_kind kind, int step)
@@ -312,10 +313,12 @@ static bool opens_dialog(const struct message *message)
 struct exchange *relay_receive(struct relay *relay, struct message *message, const struct hop *hop,
                                const struct party *party)
 {
-    if (relay->trace.entries.count >= TRACE_LIMIT) {
+    relay->received_size += message->size;
+    if (relay->trace.entries.count >= TRACE_LIMIT || relay->received_size > TRACE_BYTES) {
         if (!relay->broken)
             relay_trouble(relay, TROUBLE_UNREACHABLE, NO_STEP,
-                          "the server sent more than %d messages in one case", TRACE_LIMIT);
+                          "the server sent more than %d messages or %d MiB in one case",
+                          TRACE_LIMIT, TRACE_BYTES >> 20);
         relay->broken = true;
         message_free(message);
         return NULL;

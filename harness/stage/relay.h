@@ -21,8 +21,9 @@ struct relay {
     struct vec dialogs;
     int64_t latest_us;   /* when a new message last passed */
     int64_t answered_us; /* when a new final response last came, or 0 */
-    bool heard;          /* the server has sent something */
-    bool broken;         /* there is no point in going on, not even with the clean-up */
+    size_t received_size;
+    bool heard;  /* the server has sent something */
+    bool broken; /* there is no point in going on, not even with the clean-up */
 };
 
 /* Adds an entry with the present time. */

@@ -246,6 +246,26 @@ static void troubles_have_their_verdicts(void **state)
     assert_fails("202");
 }
 
+static void judge_with(const char *response, enum trouble trouble, const char *verdict,
+                       size_t notes)
+{
+    call(ANSWERED, response);
+    story_close();
+    story_trouble(trouble);
+    assert_string_equal(verdict_name(story_judge(true)->verdict), verdict);
+    assert_int_equal(story_findings(OUTCOME_NOTE, ""), notes);
+}
+
+static void circumstances_are_told_and_never_fail_a_case(void **state)
+{
+    (void)state;
+    judge_with("200 INVITE", TROUBLE_INHERITED, "pass", 0);
+    judge_with("403 INVITE", TROUBLE_INHERITED, "fail", 1);
+    judge_with("200 INVITE", TROUBLE_REPLAYED, "pass", 1);
+    judge_with("200 INVITE", TROUBLE_DESERTED, "inconclusive", 0);
+    judge_with("403 INVITE", TROUBLE_DESERTED, "fail", 1);
+}
+
 static void an_actor_that_fails_unexplained_is_an_error(void **state)
 {
     (void)state;
@@ -330,6 +350,7 @@ int main(void)
         STORY_TEST(a_missing_fixture_is_inconclusive_unless_expected),
         STORY_TEST(silence_never_passes),
         STORY_TEST(troubles_have_their_verdicts),
+        STORY_TEST(circumstances_are_told_and_never_fail_a_case),
         STORY_TEST(an_actor_that_fails_unexplained_is_an_error),
         STORY_TEST(a_slow_harness_does_not_fail_the_server),
         STORY_TEST(a_move_held_on_purpose_is_not_slow),
