@@ -4,10 +4,12 @@
 #include "harness/judge/kind.h"
 #include "harness/judge/take.h"
 
-/* What was to be removed is not there. */
-static bool says_gone(int status)
+/* What was to be removed is not there. Who is not logged on, or no member, has no affiliation. */
+static bool says_gone(const struct message *response)
 {
-    return status == 404 || status == 412 || status == 481;
+    if (response->status == 403)
+        return str_is(response->method, "PUBLISH") || str_is(response->method, "SUBSCRIBE");
+    return response->status == 404 || response->status == 412 || response->status == 481;
 }
 
 static char *part_fault(const struct match *match, const struct step *step, const char *party,
@@ -16,7 +18,7 @@ static char *part_fault(const struct match *match, const struct step *step, cons
     const struct message *message =
         slot->entry == NO_ENTRY ? NULL : entry_at(match, slot->entry)->message;
 
-    if (message && (kind_fits(step->what, message) || says_gone(message->status)))
+    if (message && (kind_fits(step->what, message) || says_gone(message)))
         return NULL;
     if (message)
         return str_format("%s's %s got %d", party, message->method, message->status);
