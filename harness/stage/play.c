@@ -5,6 +5,7 @@
 
 #include "common/mem.h"
 #include "harness/judge/timeline.h"
+#include "harness/stage/wait.h"
 
 static void on_packet(void *owner, struct arrival arrival)
 {
@@ -51,41 +52,6 @@ static const struct timing *timing(const struct play *play)
     return &play->relay.plan->timing;
 }
 
-static bool reached(struct play *play, int64_t time_us)
-{
-    if (time_us <= play->relay.loop->read_us)
-        return true;
-    if (time_us < play->review_us)
-        play->review_us = time_us;
-    return false;
-}
-
-static bool overdue(struct play *play)
-{
-    return reached(play, play->base_us + timing(play)->response_ms * US_PER_MS);
-}
-
-static bool in_flight(struct play *play)
-{
-    const int64_t next_us = relay_in_flight(&play->relay);
-
-    if (next_us == NEVER)
-        return false;
-    if (next_us < play->review_us)
-        play->review_us = next_us;
-    return play->idle = true;
-}
-
-/* No new message for a whole window. A server that never pauses is not waited for. */
-static bool quiet(struct play *play)
-{
-    if (troupe_has(&play->troupe, ACTOR_DUE) || in_flight(play))
-        return overdue(play);
-    play->idle = true;
-    return reached(play, play->relay.latest_us + timing(play)->quiet_ms * US_PER_MS) ||
-           overdue(play);
-}
-
 /* Every event from before the first call has arrived. */
 static bool caught_up(struct play *play)
 {
@@ -95,7 +61,7 @@ static bool caught_up(struct play *play)
     }
     if (feed_passed(play->feed, play->mark))
         return true;
-    if (reached(play, play->marked_us + timing(play)->response_ms * US_PER_MS))
+    if (wait_reached(play, play->marked_us + timing(play)->response_ms * US_PER_MS))
         play_abort(play, TROUBLE_UNREACHABLE, "the server's socket does not answer", true);
     return false;
 }
@@ -124,7 +90,7 @@ static enum step_result await_match(struct play *play, const struct step *step)
             play->base_us = latest_us;
     }
     play->idle |= step->repeated;
-    return overdue(play) ? STEP_UNMET : STEP_WAITS;
+    return wait_overdue(play) ? STEP_UNMET : STEP_WAITS;
 }
 
 static enum step_result run_expect(struct play *play, const struct step *step)
@@ -134,16 +100,17 @@ static enum step_result run_expect(struct play *play, const struct step *step)
 
     const enum step_result result = await_match(play, step);
 
-    return result == STEP_DONE && step->least < step->parts.count && !quiet(play) ? STEP_WAITS
-                                                                                  : result;
+    return result == STEP_DONE && step->least < step->parts.count && !wait_quiet(play) ? STEP_WAITS
+                                                                                       : result;
 }
 
 static enum step_result run_absent(struct play *play, const struct step *step)
 {
     if (!step->during_ms)
-        return quiet(play) ? STEP_DONE : STEP_WAITS;
+        return wait_quiet(play) ? STEP_DONE : STEP_WAITS;
     play->idle = true;
-    return reached(play, since_us(play) + step->during_ms * US_PER_MS) ? STEP_DONE : STEP_WAITS;
+    return wait_reached(play, since_us(play) + step->during_ms * US_PER_MS) ? STEP_DONE
+                                                                            : STEP_WAITS;
 }
 
 static enum step_result run_state(struct play *play, const struct step *step)
@@ -182,12 +149,12 @@ static enum step_result run_send(struct play *play, const struct step *step)
     bool sent = true;
 
     /* An earlier move's ACK goes first. */
-    if (troupe_has(&play->troupe, ACTOR_DUE) && !overdue(play))
+    if (troupe_has(&play->troupe, ACTOR_DUE) && !wait_overdue(play))
         return STEP_WAITS;
     VEC_FOREACH (const struct part, part, &step->parts) {
         if (media_dialog(play, step, part->party, kind))
             continue;
-        if (!overdue(play))
+        if (!wait_overdue(play))
             return STEP_WAITS;
         relay_trouble(&play->relay, TROUBLE_NO_CUE, play->step, "%s has no media stream for %s",
                       part->party, kind);
@@ -207,9 +174,9 @@ static enum step_result run_step(struct play *play, const struct step *step)
 {
     switch (step->kind) {
     case STEP_PLAY:
-        return troupe_play(&play->troupe, play->step, overdue(play));
+        return troupe_play(&play->troupe, play->step, wait_overdue(play));
     case STEP_RELEASE:
-        return troupe_release(&play->troupe, play->step, overdue(play));
+        return troupe_release(&play->troupe, play->step, wait_overdue(play));
     case STEP_RESEND:
         return run_resend(play, step);
     case STEP_SEND:
@@ -264,7 +231,7 @@ static bool run_steps(struct play *play)
             (step->phase == PHASE_CLEAN_UP || (play->stopping && (!observes(step) || step->timer))))
             return true;
         /* A move must not overtake the one before it. */
-        if (!play->begun && step_is_move(step) && !cleaning && in_flight(play))
+        if (!play->begun && step_is_move(step) && !cleaning && wait_in_flight(play))
             return false;
         if (!play->begun && !begin_step(play, step))
             continue;
@@ -291,7 +258,7 @@ static bool hang_up(struct play *play)
 {
     const struct dialog *left = reflex_hang_up(&play->reflexes);
 
-    if (left && !overdue(play))
+    if (left && !wait_overdue(play))
         return false;
     if (left && play->act == ACT_HANGING_UP_AGAIN)
         relay_trouble(&play->relay, TROUBLE_LEFT_OVER, NO_STEP, "%s's %s dialog did not end",
@@ -308,7 +275,7 @@ static bool settle(struct play *play)
     if (!caught_up(play))
         return false;
     return (!reflex_hang_up(&play->reflexes) && !acting && match_at_rest(troupe->match)) ||
-           overdue(play);
+           wait_overdue(play);
 }
 
 static void enter(struct play *play, enum act act)
@@ -331,30 +298,6 @@ static void enter(struct play *play, enum act act)
                                                    : MOOD_REFUSES;
 }
 
-static bool awaits_answer(const struct relay *relay)
-{
-    VEC_FOREACH (const struct dialog, dialog, &relay->dialogs)
-        if (dialog_pending(dialog, true, NULL))
-            return true;
-    return false;
-}
-
-/* Each step of the clean-up would wait in turn for a server that no longer answers. */
-static bool is_deserted(struct play *play)
-{
-    struct relay *relay = &play->relay;
-    const bool answered = relay->answered_us > play->closed_us;
-    const int64_t last_us = answered ? relay->answered_us : play->closed_us;
-    const int64_t patience_ms = (relay->answered_us ? 2 : 1) * timing(play)->response_ms;
-
-    if (play->act < ACT_HANGING_UP || !awaits_answer(relay) ||
-        !reached(play, last_us + patience_ms * US_PER_MS))
-        return false;
-    relay_trouble(relay, answered ? TROUBLE_LEFT_OVER : TROUBLE_DESERTED, NO_STEP,
-                  "the server answered no request for %g s", (double)patience_ms / 1000);
-    return true;
-}
-
 static bool act_is_done(struct play *play)
 {
     switch (play->act) {
@@ -363,7 +306,7 @@ static bool act_is_done(struct play *play)
     case ACT_TESTING:
         return run_steps(play);
     case ACT_LISTENING:
-        return play->stopping || quiet(play);
+        return play->stopping || wait_quiet(play);
     case ACT_HANGING_UP:
     case ACT_HANGING_UP_AGAIN:
         return hang_up(play);
@@ -391,7 +334,7 @@ void play_advance(struct play *play)
             done = relay->broken || act_is_done(play);
             /* A server that has never spoken has nothing to clean up. */
             if (relay->broken || (done && play->act == ACT_LISTENING && !relay->heard) ||
-                (!done && is_deserted(play)))
+                (!done && wait_is_deserted(play)))
                 enter(play, ACT_OVER);
             else if (done)
                 enter(play, play->act + 1);

@@ -1,0 +1,59 @@
+#include "harness/stage/wait.h"
+
+bool wait_reached(struct play *play, int64_t time_us)
+{
+    if (time_us <= play->relay.loop->read_us)
+        return true;
+    if (time_us < play->review_us)
+        play->review_us = time_us;
+    return false;
+}
+
+bool wait_overdue(struct play *play)
+{
+    return wait_reached(play, play->base_us + play->relay.plan->timing.response_ms * US_PER_MS);
+}
+
+bool wait_in_flight(struct play *play)
+{
+    const int64_t next_us = relay_in_flight(&play->relay);
+
+    if (next_us == NEVER)
+        return false;
+    if (next_us < play->review_us)
+        play->review_us = next_us;
+    return play->idle = true;
+}
+
+bool wait_quiet(struct play *play)
+{
+    if (troupe_has(&play->troupe, ACTOR_DUE) || wait_in_flight(play))
+        return wait_overdue(play);
+    play->idle = true;
+    return wait_reached(play,
+                        play->relay.latest_us + play->relay.plan->timing.quiet_ms * US_PER_MS) ||
+           wait_overdue(play);
+}
+
+static bool awaits_answer(const struct relay *relay)
+{
+    VEC_FOREACH (const struct dialog, dialog, &relay->dialogs)
+        if (dialog_pending(dialog, true, NULL))
+            return true;
+    return false;
+}
+
+bool wait_is_deserted(struct play *play)
+{
+    struct relay *relay = &play->relay;
+    const bool answered = relay->answered_us > play->closed_us;
+    const int64_t last_us = answered ? relay->answered_us : play->closed_us;
+    const int64_t patience_ms = (relay->answered_us ? 2 : 1) * play->relay.plan->timing.response_ms;
+
+    if (play->act < ACT_HANGING_UP || !awaits_answer(relay) ||
+        !wait_reached(play, last_us + patience_ms * US_PER_MS))
+        return false;
+    relay_trouble(relay, answered ? TROUBLE_LEFT_OVER : TROUBLE_DESERTED, NO_STEP,
+                  "the server answered no request for %g s", (double)patience_ms / 1000);
+    return true;
+}
