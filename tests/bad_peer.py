@@ -1,0 +1,131 @@
+#!/usr/bin/env python3
+"""A server that does not work, or a proxy that spoils a working one. It prints "ready" once bound.
+
+bad_peer.py server udp|tcp HOST MANNER     listens on port 5061
+bad_peer.py proxy HOST FAULT[=VALUE]...    UDP; see proxy()
+"""
+import random
+import re
+import select
+import socket
+import sys
+import threading
+import time
+
+FRONT, SERVER, HARNESS, BACK = 5061, 5062, 5070, 5071
+FLOOD = 20000
+
+
+def bound(host, port, kind=socket.SOCK_DGRAM):
+    sock = socket.socket(socket.AF_INET, kind)
+    sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    sock.bind((host, port))
+    return sock
+
+
+def response(request, status):
+    head = request.split(b"\r\n\r\n")[0].split(b"\r\n")
+    lines = [line + b";tag=mock" if line.startswith(b"To:") and b"tag=" not in line else line
+             for line in head if re.match(rb"(Via|From|To|Call-ID|CSeq):", line)]
+    return b"\r\n".join([b"SIP/2.0 " + status, *lines, b"Content-Length: 0", b"", b""])
+
+
+def endless(request):
+    for count in range(FLOOD):
+        if count % 100 == 0:
+            time.sleep(0.005)
+        yield response(request, b"183 Progress %d" % count)
+
+
+MANNERS = {
+    "silent": lambda request: [],
+    "trying": lambda request: [response(request, b"100 Trying")],
+    "garbage": lambda request: [random.Random(1).randbytes(900) + b"\r\n\r\n"],
+    "endless": endless,
+    "huge": lambda request: [response(request, b"200 OK").replace(b": 0\r", b": 99999999999\r")]
+    + [b"x" * 60000] * 100,
+    "unframed": lambda request: [b"x" * 60000] * 100,
+    "agreeable": lambda request: [response(request, b"200 OK")],
+}
+
+
+def replies(manner, message):
+    return [] if message.startswith((b"ACK ", b"SIP/2.0 ")) else MANNERS[manner](message)
+
+
+def serve_connection(connection, manner):
+    try:
+        with connection, connection.makefile("rb") as stream:
+            while head := b"".join(iter(lambda: stream.readline().removeprefix(b"\r\n"), b"")):
+                stream.read(int(re.search(rb"Content-Length: *(\d+)", head)[1]))
+                for reply in replies(manner, head + b"\r\n"):
+                    connection.sendall(reply)
+    except ConnectionError:
+        pass
+
+
+def server(transport, host, manner):
+    sock = bound(host, FRONT, socket.SOCK_STREAM if transport == "tcp" else socket.SOCK_DGRAM)
+    if transport == "tcp":
+        sock.listen()
+    print("ready", flush=True)
+    while transport == "tcp":
+        threading.Thread(target=serve_connection, args=(sock.accept()[0], manner)).start()
+    while True:
+        message, source = sock.recvfrom(65536)
+        for reply in replies(manner, message):
+            sock.sendto(reply, source)
+
+
+def without(name, message):
+    return re.sub(rb"(?m)^" + name + rb":.*\n", b"", message)
+
+
+# Each keeps the length of the body.
+MANGLES = {
+    "no-accept-contact": lambda message: without(b"Accept-Contact", message),
+    "no-asserted-service": lambda message: without(b"P-Asserted-Service", message),
+    "no-rtpmap": lambda message: message.replace(b"a=rtpmap:", b"a=x-none:"),
+    "no-tag-in-180": lambda message: re.sub(rb"(?m)^(To:.*);tag=[^;\r]*", rb"\1", message)
+    if message.startswith(b"SIP/2.0 180") else message,
+    "throw-away-ports": lambda message: message.replace(b";rport\r", b"\r").replace(b";rport;", b";"),
+}
+
+
+def proxy(host, *arguments):
+    """The harness knows the server as FRONT, and the server knows the harness as BACK.
+
+    Besides MANGLES: loss=PERCENT with seed=N; refuse=REGEX, which answers such requests of the
+    harness with 500; and mute-after=N, which passes only that many datagrams.
+    """
+    faults = dict(argument.partition("=")[::2] for argument in arguments)
+    front, back = bound(host, FRONT), bound(host, BACK)
+    chance = random.Random(faults.get("seed", "1"))
+    left = int(faults.get("mute-after", sys.maxsize))
+
+    def moved(message, *pairs):
+        for old, new in pairs:
+            message = message.replace(f"{host}:{old}".encode(), f"{host}:{new}".encode())
+        return message
+
+    print("ready", flush=True)
+    while True:
+        sock = select.select([front, back], [], [])[0][0]
+        message = sock.recv(65536)
+        left -= 1
+        if left < 0 or chance.random() * 100 < float(faults.get("loss", 0)):
+            print("dropped", flush=True)
+        elif sock is back:
+            message = moved(message, (BACK, HARNESS), (SERVER, FRONT))
+            for name in faults.keys() & MANGLES.keys():
+                message = MANGLES[name](message)
+            with bound(host, 0) if "throw-away-ports" in faults else front.dup() as sender:
+                sender.sendto(message, (host, HARNESS))
+        elif "refuse" in faults and re.search(faults["refuse"].encode(), message, re.DOTALL):
+            front.sendto(response(message, b"500 Server Internal Error"), (host, HARNESS))
+        else:
+            back.sendto(moved(message, (HARNESS, BACK), (FRONT, SERVER)), (host, SERVER))
+
+
+if __name__ == "__main__":
+    {"server": server, "proxy": proxy}[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,69 @@
+#!/bin/bash
+# Loss changes no verdict, and a wrong header changes only those of the cases about it.
+# SEEDS and CASES (globs) replace the samples.
+. "$(dirname "$0")/bad_peer.sh"
+
+read -ra cases <<<"${CASES:-prearranged.call.basic prearranged.call.one-refuses \
+prearranged.refused.not-member prearranged.tng1.abandon prearranged.tng1.proceed \
+prearranged.limit.answered prearranged.info-pending.alert.user prearranged.release.caller-cancels \
+prearranged.unconfirmed.early priority.emergency.upgrade alert.message.raised chat.leave \
+conference.leave private.call.caller-leaves private.cancel}"
+
+# As docs/lossy-links.md advises.
+serve_lossy() {
+    profile_changes='.timers.TNG1 = 4 | .lossy = true
+        | .timing = {response: 10, quiet: 0.6, early: 0.6, late: 2}' serve_behind_peer "$1" 16
+}
+
+survives_loss() {
+    local seed
+    for seed in ${SEEDS:-1}; do
+        serve_lossy "$1"
+        start_peer proxy "$host" loss=5 "seed=$seed"
+        run_lab 0 "${cases[@]}"
+        shows '^dropped$' peer.log
+        echo "seed $seed: $(grep -c dropped peer.log) dropped," \
+            "$(grep -c 'one play of the case' output) plays set aside; $(tail -1 output)"
+        stop_peer
+        stop_server
+    done
+}
+
+test_loss_for_controlling() {
+    survives_loss controlling
+}
+
+test_loss_for_clients() {
+    survives_loss client
+}
+
+test_a_fault_still_fails_under_loss() {
+    serve_lossy controlling
+    start_peer proxy "$host" loss=5 no-accept-contact
+    run_lab 1 prearranged.call.member-invite
+    played 'all(.deviations | any(.outcome == "broken" and (.expected | test("accept-contact")))
+        and any(.arrived | startswith("play 2 of")))'
+}
+
+# Every procedure is played to its end, and the cases that fail do so for the mangled headers alone.
+mangled() {
+    serve_behind_peer "$1" 16
+    start_peer proxy "$host" no-accept-contact no-asserted-service no-rtpmap no-tag-in-180 \
+        throw-away-ports
+    run_lab 1 "${cases[@]}" prearranged.call.member-invite
+    played 'all(.verdict | IN("pass", "fail"))
+        and (map(select(.verdict == "pass")) | length) * 2 > length
+        and all(.deviations[]; .expected | test("accept-contact|P-Asserted-Service|sdp\\."))'
+    tail -1 output
+    holds out/results.json 'all(.cases[].findings[]; .arrived | test("case stopped") | not)'
+}
+
+test_wrong_headers_hide_no_procedure() {
+    mangled controlling
+}
+
+test_wrong_headers_hide_no_procedure_from_clients() {
+    mangled client
+}
+
+run_tests "$@"

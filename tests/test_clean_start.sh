@@ -1,0 +1,69 @@
+#!/bin/bash
+# One cast, no lanes and no socket: each case meets whatever the one before it has left.
+# CASES (globs) replaces the sample; '*' takes about four minutes.
+. "$(dirname "$0")/bad_peer.sh"
+
+read -ra cases <<<"${CASES:-alert.* priority.* log-on.* conference.* participating.* pre-established.c*}"
+
+one_cast() {
+    serve "$1" "udp:$host:0" "$local_address"
+    run_lab 0 --strict "${cases[@]}"
+    played 'all(.verdict == "pass")'
+    stop_server
+}
+
+test_one_cast_for_controlling() {
+    one_cast controlling
+}
+
+test_one_cast_for_participating() {
+    one_cast participating
+}
+
+test_one_cast_for_clients() {
+    one_cast client
+}
+
+# break_case ID: adds broken.ID, which fails at the first response of its test.
+break_case() {
+    mkdir -p cases
+    find "$root/harness/cases" -name '*.json' -exec jq --arg id "$1" '.cases[]? | select(.id == $id)
+        | .id = "broken." + $id | del(.covers)
+        | .steps = [.steps[0], (first(.steps[] | select(.expect)) | {expect: 603, to, clause})]
+        | {format: 1, cases: [.]}' {} + >"cases/$1.json"
+}
+
+# recovers ATTACHMENT ID...: each case passes straight after its broken copy, as does a plain call.
+recovers() {
+    local id
+    serve "$1" "udp:$host:0" "$local_address"
+    shift
+    for id in "$@"; do
+        break_case "$id"
+        run_lab 1 --cases cases "broken.$id"
+        played 'all(.deviations | all(.outcome == "broken"))'
+        run_lab 0 --strict "$id" prearranged.call.basic
+    done
+    stop_server
+}
+
+midway=(priority.emergency.upgrade priority.peril.upgrade alert.message.raised conference.subscribe)
+
+test_a_failed_case_cleans_up() {
+    recovers controlling "${midway[@]}"
+}
+
+test_a_failed_case_cleans_up_as_clients() {
+    recovers client "${midway[@]}" pre-established.clients.emergency
+}
+
+test_a_failure_names_the_case_that_could_not_clean_up() {
+    serve_behind_peer controlling
+    start_peer proxy "$host" 'refuse=^INVITE .*<emergency-ind[^/]*false'
+    run_lab 1 prearranged.emergency.start.selected-group priority.peril.upgrade
+    played '.[0].verdict == "pass" and .[1].verdict == "fail" and (.[1].deviations
+        | any(.arrived | test("selected-group may have left.*INVITE got 500")))'
+    shows 'may have left state behind'
+}
+
+run_tests "$@"
