@@ -1,0 +1,77 @@
+#!/bin/bash
+# The report in a real browser, and the captures in tshark.
+. "$(dirname "$0")/lib.sh"
+
+# browse PAGE OPTION...
+browse() {
+    local page=$1 flags=(--headless --disable-gpu --disable-quic --no-first-run
+        --disable-background-networking --disable-component-update --disable-sync)
+    shift
+    [ "$(id -u)" != 0 ] || flags+=(--no-sandbox)
+    HOME=$PWD timeout 120 chromium "${flags[@]}" --user-data-dir="$(mktemp -d)" "$@" \
+        "file://$PWD/$page" 2>browser.log || fail "$(cat browser.log)"$'\n'"chromium failed"
+}
+
+# The server's 488 repeats the From header, and so the markup in it.
+write_failing_case() {
+    mkdir mine
+    sed 's|From: |&"</pre><img src=x><script>document.title=1</script>" |' \
+        "$root/sipp-scenarios/invite.xml" >mine/marked-up.xml
+    cat >mine/cases.json <<'END'
+{
+  "format": 1,
+  "requirements": {"1.2/mine": {"text": "What I demand"}},
+  "moves": {
+    "my-call": {"like": "calls", "scenario": "marked-up", "with": {"sdp": {"codec": "PCMU/8000"}}}
+  },
+  "cases": [
+    {"id": "mine.wrong", "title": "Wrong", "attach": "controlling", "group": "plain", "steps": [
+      {"play": "my-call", "by": "alice"},
+      {"expect": 486, "to": "alice", "clause": "1.2/mine"}]}
+  ]
+}
+END
+}
+
+test_the_report_shows_a_failure_in_a_browser_and_prints() {
+    write_failing_case
+    exits 1 "$harness" run mine.wrong --cases mine --out out
+    browse out/index.html --dump-dom >page
+    shows '<title>MCPTT conformance report: reference</title>' page
+    shows '1 of 1 judged case failed' page
+    shows 'not an accredited 3GPP or GCF certificate' page
+    shows '<tr class="broken">.*>488 \(INVITE\)<.*✗ check' page
+    shows 'run mine\.wrong --attach controlling' page
+    shows '<details class="fold"><summary>Set-up' page
+    shows '>6\.3\.3\.3/2a<.*not run<' page
+    shows '^From: "&lt;/pre&gt;&lt;img src=x&gt;&lt;script&gt;' page
+    ! grep -E '<(img|script|link|iframe)|url\(|@import' page || fail "the page loads or runs something"
+
+    local link
+    for link in $(grep -o 'href="[^"]*"' page | cut -d'"' -f2 | sort -u); do
+        case $link in
+        '#'*) shows " id=\"${link#?}\"" page ;;
+        *) [ -f "out/$link" ] || fail "a link leads nowhere: $link" ;;
+        esac
+    done
+    browse out/index.html --print-to-pdf="$PWD/report.pdf" >/dev/null
+    shows '^%PDF' report.pdf
+}
+
+test_tshark_decodes_a_run_without_complaint() {
+    exits 0 "$harness" run 'pre-established.connect*' --release 16 --out out
+    local count
+    count=$(jq -s '[.[].trace.entries[] | select(.message)] | length' out/cases/*/trace.json)
+    mergecap -a -w all.pcap out/cases/*/trace.pcap
+    # The control ports are whichever were free, and Wireshark may know them as something else.
+    HOME=$PWD exits 0 tshark -n -r all.pcap -o ip.check_checksum:TRUE -o udp.check_checksum:TRUE \
+        -o udp.try_heuristic_first:TRUE -T fields -e frame.protocols -e _ws.expert.message
+    shows '^raw:ip:udp:sip.*sdp'
+    shows '^raw:ip:udp:rtcp'
+    [ "$(grep -cE '^raw:ip:udp:(sip|rtcp)' output)" = "$count" ] || fail "not $count frames"
+    # Wireshark 4.0 does not know the header of RFC 8262.
+    ! grep '^raw' output | cut -f2 | grep -vE '^(Unrecognised SIP header \(content-id\))?$' ||
+        fail "tshark complains"
+}
+
+run_tests "$@"
