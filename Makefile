@@ -8,7 +8,7 @@ HARNESS_LIBRARIES := libxml-2.0 jansson libjwt openssl libcurl
 
 RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjansson-dev \
 	libjwt-dev libssl-dev libcurl4-openssl-dev sip-tester
-TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev jq kamailio nginx-light openssl procps python3
+TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev chromium tshark jq kamailio nginx-light openssl procps python3
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \

@@ -35,10 +35,13 @@ END
 
 test_the_report_shows_a_failure_in_a_browser_and_prints() {
     write_failing_case
-    exits 1 "$harness" run mine.wrong --cases mine --out out
+    exits 1 "$harness" run mine.wrong --cases mine --out first
+    exits 0 "$harness" run mine.wrong --cases mine --out out --baseline first/results.json
     browse out/index.html --dump-dom >page
     shows '<title>MCPTT conformance report: reference</title>' page
     shows '1 of 1 judged case failed' page
+    shows '<h2 id="changes">' page
+    shows '<dt>Tested with</dt>.*[sS][iI][pP]p v?[0-9]' page
     shows 'not an accredited 3GPP or GCF certificate' page
     shows '<tr class="broken">.*>488 \(INVITE\)<.*✗ check' page
     shows 'run mine\.wrong --attach controlling' page

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/mem.h"
+#include "harness/report/baseline.h"
 #include "harness/report/describe.h"
 #include "harness/report/html_case.h"
 #include "harness/report/html_clauses.h"
@@ -205,6 +206,16 @@ static void add_form(struct text *out, const json_t *results)
     }
 }
 
+static void add_changes(struct text *out, const json_t *results)
+{
+    struct text words = {0};
+
+    describe_baseline(&words, results);
+    if (words.length)
+        page_addf(out, "<pre>%s</pre>\n", text_string(&words));
+    text_free(&words);
+}
+
 static void add_case_list(struct text *out, const json_t *results)
 {
     size_t i;
@@ -240,7 +251,7 @@ static void add_index(struct text *out, const struct report *report)
 {
     const char *name = result_text(json_object_get(report->results, "target"), "name");
     char *title = str_format("MCPTT conformance report: %s", name);
-    struct text form = {0}, clauses = {0}, cases = {0};
+    struct text form = {0}, changes = {0}, clauses = {0}, cases = {0};
     const struct {
         const char *anchor, *heading;
         const struct text *content;
@@ -248,11 +259,13 @@ static void add_index(struct text *out, const struct report *report)
         {"failures", "Failures", &report->failures},
         {"undecided", "Not judged", &report->undecided},
         {"form", "Message form", &form},
+        {"changes", "Since the baseline", &changes},
         {"clauses", "By clause", &clauses},
         {"cases", "All cases", &cases},
     };
 
     add_form(&form, report->results);
+    add_changes(&changes, report->results);
     html_clauses_add(&clauses, report->results);
     add_case_list(&cases, report->results);
     page_open(out, title);
@@ -272,6 +285,7 @@ static void add_index(struct text *out, const struct report *report)
                       text_string(parts[i].content));
     page_close(out);
     text_free(&form);
+    text_free(&changes);
     text_free(&clauses);
     text_free(&cases);
     free(title);
