@@ -184,7 +184,9 @@ void html_case_add(struct text *out, const struct html_case *shown)
         page_addf(out, "<dt>Rerun</dt><dd><code>%s</code></dd>\n", result_text(result, "rerun"));
     add_files(out, shown);
     text_add(out, "</dl>\n");
-    add_deviations(out, shown);
+    /* A precondition that did not hold is no failure, and the reason has said it. */
+    if (!*result_text(result, "reason"))
+        add_deviations(out, shown);
     if (shown->plan) {
         find_bounds(shown, bounds);
         for (enum section section = SECTION_SET_UP; section < SECTION_COUNT; section++)

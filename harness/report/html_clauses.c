@@ -136,7 +136,8 @@ static size_t add_clause(struct text *out, const struct vec *rows, size_t first,
         counts[row->standing]++;
         totals[row->standing]++;
     }
-    text_add(out, "<details class=\"clause\"><summary class=\"row\"><span>");
+    page_addf(out, "<details class=\"clause\"%s><summary class=\"row\"><span>",
+              counts[STANDING_BROKEN] ? " open" : "");
     page_add_lines(out, id, length);
     text_add(out, "</span>");
     add_counts(out, counts);
@@ -180,12 +181,12 @@ void html_clauses_add(struct text *out, const json_t *results)
                   "no case got as far as the check, <i>not applicable</i> if the profile does not "
                   "declare the feature, <i>not run</i> if its cases were not chosen or not "
                   "started, and <i>open</i> if the catalogue has no case for it.</p>\n"
-                  "<div><div class=\"row top\"><b>Clause</b>");
+                  "<table class=\"clauses\"><thead><tr><td><div class=\"row top\"><b>Clause</b>");
     for (i = 0; i < STANDING_COUNT; i++)
         page_add_badge(out, standing_names[i]);
-    text_add(out, "</div>\n<div class=\"row clause\" id=\"all-clauses\"><b>All clauses</b>");
+    text_add(out, "</div></td></tr></thead>\n<tr><td><div class=\"row clause\"><b>All clauses</b>");
     add_counts(out, totals);
-    text_addf(out, "</div>\n%s</div>\n", text_string(&clauses));
+    text_addf(out, "</div>\n%s</td></tr></table>\n", text_string(&clauses));
     text_free(&clauses);
     vec_free(&sorted, NULL);
     map_free(&rows, row_free);

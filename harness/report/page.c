@@ -45,10 +45,13 @@ static const char *const style[] = {
     ".message{font-size:.9rem;border-bottom:1px solid var(--rule);padding:.15rem 0}",
     ":target{outline:2px solid var(--link)}",
     ".clause{border-bottom:1px solid var(--rule)}.clause table{margin:0 0 1rem}",
-    ".row{display:grid;grid-template-columns:2.4fr repeat(7,1fr);gap:.4rem;padding:.25rem .5rem;"
+    ".row{display:grid;grid-template-columns:1.8fr repeat(7,1fr);gap:.4rem;padding:.25rem .5rem;"
     "text-align:right;font-size:.9rem;break-after:auto}.row>:first-child{text-align:left}",
-    ".row.top{align-items:end;border-bottom:1px solid var(--dim);background:var(--paper);"
-    "position:sticky;top:0}.row .b{white-space:normal}",
+    /* A table, so that its head is repeated on each printed page. */
+    ".clauses{font-size:1rem}.clauses>*>tr{break-inside:auto}.clauses>*>tr>td{padding:0;border:0}",
+    ".clauses>thead{position:sticky;top:0}",
+    ".row.top{align-items:end;border-bottom:1px solid var(--dim);background:var(--paper)}"
+    ".row .b{white-space:normal}",
     "summary.row>:first-child:before{content:'\\25b8  '}",
     "[open]>summary.row>:first-child:before{content:'\\25be  '}",
     /* Lifeline i of --n is in the middle of the i-th of as many equal columns. */
@@ -80,7 +83,7 @@ static const char *const style[] = {
     ".row{font-size:.7rem}}",
     "@page{margin:14mm}",
     "@media print{html{font-size:11.5px}body{max-width:none;padding:0}nav{display:none}"
-    "a{color:inherit;text-decoration:none}.ladder th,.row.top{position:static}}",
+    "a{color:inherit;text-decoration:none}.ladder th,.clauses>thead{position:static}}",
 };
 
 void page_open(struct text *out, const char *title)
