@@ -116,6 +116,7 @@ static bool on_stream_bytes(void *owner)
     struct text *in = &connection->stream.in;
 
     connection->heard = true;
+    connection->hop.arrived_us = connection->stream.arrived_us;
     for (;;) {
         text_drop(in, keep_alive_size(in->data, in->length));
 
@@ -183,6 +184,7 @@ static struct connection *add_connection(struct gate *gate, int fd, const struct
     const int on = 1;
 
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
+    arrival_keep(fd);
     connection->gate = gate;
     connection->hop = *hop;
     connection->stream = (struct stream){.loop = gate->loop,

@@ -13,7 +13,7 @@ struct hop {
     enum transport transport;
     unsigned connection; /* 0 for the one to the server */
     union address address;
-    int64_t arrived_us; /* of a datagram from there; otherwise 0 */
+    int64_t arrived_us; /* of a message from there; otherwise 0 */
 };
 
 struct gate_listener {

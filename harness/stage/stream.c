@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <sys/socket.h>
 
+#include "harness/stage/arrival.h"
+
 /* Far above any message or event, so only a babbling peer reaches it. */
 enum {
     UNUSED_LIMIT = 4 << 20
@@ -37,6 +39,9 @@ static void on_ready(void *owner)
 {
     struct stream *stream = owner;
     char bytes[16384]; /* a whole TLS record, so that none waits where the loop cannot see it */
+
+    stream->arrived_us = arrival_of_waiting_us(stream->watcher.fd, sizeof(bytes));
+
     const ssize_t size = stream->tls ? tls_read(stream->tls, bytes, sizeof(bytes))
                                      : recv(stream->watcher.fd, bytes, sizeof(bytes), 0);
 

@@ -12,6 +12,7 @@ struct stream {
     struct tls_session *tls; /* or NULL. Its owner ends it, once the stream is closed */
     struct text in;
     struct text out;
+    int64_t arrived_us; /* of the latest bytes */
     /* Drops from in what it has used. Returns false if the bytes make no sense. */
     bool (*received)(void *owner);
     /* The stream is closed by then. cause is an errno value, or 0 if the peer just closed it. */
