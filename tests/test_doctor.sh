@@ -126,10 +126,11 @@ test_a_server_that_sends_its_requests_elsewhere_or_nothing() {
     stop_server
 }
 
-# reply STATUS [LINES]
+# reply STATUS [HEADER-LINE [BODY]]
 reply() {
     printf '<send next="end"><![CDATA[\nSIP/2.0 %s Mock\n[last_Via:]\n[last_From:]\n' "$1"
-    printf '[last_To:];tag=mock\n[last_Call-ID:]\n[last_CSeq:]\nContent-Length: [len]\n%b\n]]></send>' "${2:-}"
+    printf '[last_To:];tag=mock\n[last_Call-ID:]\n[last_CSeq:]\n%b' "${2:-}"
+    printf 'Content-Length: [len]\n\n%s]]></send>' "${3:-}"
 }
 
 # mock REPLY-TO-PUBLISH REPLY-TO-INVITE: for what the reference server never does.
@@ -158,7 +159,7 @@ test_answers_of_other_servers() {
     finds . '480 .*146' 'no answer mode'
     mock "$(reply 200)" "$(reply 480)"
     finds . 'call: .*480' 'affiliated nobody'
-    mock "$(reply 200)" "$(reply 403 'Content-Type: application/vnd.3gpp.mcptt-info+xml\n\n<a><EncryptedData/></a>')"
+    mock "$(reply 200)" "$(reply 403 'Content-Type: application/vnd.3gpp.mcptt-info+xml\n' '<a><EncryptedData/></a>')"
     finds . 'call: .*403' 'encrypts its XML'
 }
 

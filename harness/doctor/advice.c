@@ -149,13 +149,11 @@ static char *describe(const struct symptom *symptom, const char *otherwise)
         return str_copy(otherwise);
     if (symptom->missing || !message || !message->status)
         text_addf(&saw, "expected %s; %s", symptom->finding->expected, symptom->finding->arrived);
-    if (message && message->status) {
-        const char *warning = message_header(message, "Warning");
-
-        text_addf(&saw, "%s%d to the %s of %s%s%s", saw.length ? "; " : "", message->status,
-                  message->method, symptom->wrong->party ? symptom->wrong->party : "nobody",
-                  warning ? ", with Warning: " : "", warning ? warning : "");
-    }
+    else
+        text_addf(&saw, "%d to the %s of %s", message->status, message->method,
+                  symptom->wrong->party ? symptom->wrong->party : "nobody");
+    if (message && message_header(message, "Warning"))
+        text_addf(&saw, ", with Warning: %s", message_header(message, "Warning"));
     return text_take(&saw);
 }
 
