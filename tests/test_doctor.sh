@@ -114,15 +114,10 @@ test_mistakes_in_the_documents() {
     stop_server
 }
 
-test_a_server_that_sends_its_requests_elsewhere_or_nothing() {
+test_a_server_that_sends_its_requests_elsewhere() {
     prepare controlling
     serve_controlling 5071
     finds '.timing.response = 1' 'call: .*INVITE' 'route them to "local-address"'
-    kill -STOP "$server_pid"
-    trap 'kill -CONT "$server_pid"; end_jobs' EXIT
-    finds '.timing.response = 0.3' 'reach: .*nothing' 'firewall'
-    kill -CONT "$server_pid"
-    trap end_jobs EXIT
     stop_server
 }
 
@@ -149,6 +144,8 @@ END
 
 test_answers_of_other_servers() {
     prepare controlling
+    mock '' ''
+    finds '.timing.response = 0.3' 'reach: ' 'firewall'
     mock "$(reply 401 'WWW-Authenticate: Digest realm="lab", nonce="1", qop="auth"\n')" "$(reply 401)"
     finds . 'reach: .*401' '"digest"'
     mock "$(reply 423)" "$(reply 423)"
