@@ -6,6 +6,7 @@
 
 #include "harness/report/baseline.h"
 #include "harness/report/describe.h"
+#include "harness/report/form.h"
 #include "harness/report/printable.h"
 
 #define CLEAR_LINE "\r\033[K"
@@ -96,6 +97,8 @@ void console_finish(const struct console *console, const json_t *results, const 
         describe_evidence(&text, item, folder);
         printable_flush(&text, stdout);
     }
+    describe_form(&text, results);
+    printable_flush(&text, stdout);
     fputs("\n", stdout);
     fflush(stdout);
     json_array_foreach (json_object_get(results, "errors"), i, item)

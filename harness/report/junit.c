@@ -3,6 +3,7 @@
 #include "common/xml.h"
 #include "harness/report/baseline.h"
 #include "harness/report/describe.h"
+#include "harness/report/form.h"
 
 #define VANISHED                                                                                   \
     "      <error type=\"vanished\" message=\"it ran in the baseline, but not now\"/>\n"
@@ -106,6 +107,33 @@ static size_t add_absent(struct text *out, const json_t *vanished)
     return count;
 }
 
+/* A test for each kind of flaw. It fails only where the run does. */
+static void add_form_suite(struct text *out, const json_t *results)
+{
+    const json_t *flaws = json_object_get(results, "form");
+    bool fails = results_fail_on_form(results);
+    size_t count = json_array_size(flaws);
+    size_t i;
+    const json_t *flaw;
+
+    if (!count)
+        return;
+    text_addf(out, "  <testsuite name=\"form\" tests=\"%zu\" failures=\"%zu\" errors=\"0\" skipped=\"%zu\">\n",
+              count, fails ? count : 0, fails ? 0 : count);
+    json_array_foreach (flaws, i, flaw) {
+        const char *element = fails ? "failure" : "skipped";
+
+        text_add(out, "    <testcase classname=\"form\"");
+        add_attribute(out, "name", result_text(flaw, "kind"));
+        text_addf(out, ">\n      <%s", element);
+        add_attribute(out, "message", result_text(json_object_get(flaw, "example"), "arrived"));
+        text_add(out, ">");
+        add_described(out, describe_flaw, flaw);
+        text_addf(out, "</%s>\n    </testcase>\n", element);
+    }
+    text_add(out, "  </testsuite>\n");
+}
+
 void junit_add(struct text *out, const json_t *results)
 {
     const json_t *cases = json_object_get(results, "cases");
@@ -142,5 +170,7 @@ void junit_add(struct text *out, const json_t *results)
         add_described(out, describe_baseline, results);
         text_add(out, "</system-out>\n");
     }
-    text_add(out, "  </testsuite>\n</testsuites>\n");
+    text_add(out, "  </testsuite>\n");
+    add_form_suite(out, results);
+    text_add(out, "</testsuites>\n");
 }

@@ -9,6 +9,7 @@
 #include "harness/report/baseline.h"
 #include "harness/report/describe.h"
 #include "harness/report/html.h"
+#include "harness/report/form.h"
 #include "harness/report/junit.h"
 #include "harness/report/printable.h"
 #include "harness/target/files.h"
@@ -105,6 +106,7 @@ void results_finish(json_t *results, size_t not_run, double seconds)
     for (enum verdict verdict = VERDICT_PASS; verdict <= VERDICT_ERROR; verdict++)
         json_object_set_new(totals, verdict_name(verdict),
                             json_integer((json_int_t)results_count(results, verdict)));
+    results_gather_form(results);
     json_object_set_new(totals, "not-run", json_integer((json_int_t)not_run));
     json_object_set_new(
         results, "complete",
@@ -117,7 +119,8 @@ void results_finish(json_t *results, size_t not_run, double seconds)
 enum exit_code results_exit_code(const json_t *results)
 {
     if (results_count(results, VERDICT_FAIL) >
-        json_array_size(baseline_list(results, "known-failures")))
+        json_array_size(baseline_list(results, "known-failures")) ||
+        results_fail_on_form(results))
         return EXIT_CODE_FAILED;
     if (results_count(results, VERDICT_INCONCLUSIVE) || results_count(results, VERDICT_ERROR) ||
         json_array_size(json_object_get(results, "errors")) ||

@@ -19,6 +19,7 @@ struct options {
     struct vec case_folders; /* strings */
     const char *target;
     const char *out;
+    const char *schemas;
     size_t jobs;
     bool strict;
     const char *baseline;
