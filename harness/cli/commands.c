@@ -62,7 +62,7 @@ const struct command commands[] = {
     {"doctor", GLOBS, "try the set-up, and say what to change", SELECTION "target out",
      "--target lab.json", .perform = doctor_command},
     {"run", GLOBS, "play cases and give verdicts",
-     SELECTION "target jobs out strict baseline failed repeat shard",
+     SELECTION "target jobs out schemas strict baseline failed repeat shard",
      "--target lab.json --warning 111 --out results", .perform = run_cases},
     {"judge", "DIR", "judge a saved run again, without a server", "out strict baseline",
      "results --strict --out strict-results", .perform = judge_saved, .without_kit = true},
@@ -166,7 +166,8 @@ enum exit_code command_execute(const struct command *command, const struct optio
 
     if (command->without_kit)
         return command->perform(NULL, options, errors);
-    if (kit_load(&kit, &options->case_folders, errors) && check_names(&kit, options, errors))
+    if (kit_load(&kit, &options->case_folders, errors) && check_names(&kit, options, errors) &&
+        kit_load_schemas(&kit, options->schemas, errors))
         code = command->perform(&kit, options, errors);
     kit_free(&kit);
     return code;

@@ -49,28 +49,21 @@ static const struct {
     int status;
     const char *header;
 } due_headers[] = {
-    {"SUBSCRIBE", 0, "Event"},
-    {"SUBSCRIBE", 200, "Expires"},
-    {"NOTIFY", 0, "Event"},
-    {"NOTIFY", 0, "Subscription-State"},
-    {"PUBLISH", 0, "Event"},
-    {"PUBLISH", 200, "Expires"},
-    {"PUBLISH", 200, "SIP-ETag"},
-    {"PRACK", 0, "RAck"},
-    {"REFER", 0, "Refer-To"},
-    {NULL, 401, "WWW-Authenticate"},
-    {NULL, 405, "Allow"},
-    {NULL, 407, "Proxy-Authenticate"},
-    {NULL, 420, "Unsupported"},
-    {NULL, 421, "Require"},
-    {NULL, 422, "Min-SE"},
-    {NULL, 423, "Min-Expires"},
+    {"SUBSCRIBE", 0, "Event"},    {"SUBSCRIBE", 200, "Expires"},
+    {"NOTIFY", 0, "Event"},       {"NOTIFY", 0, "Subscription-State"},
+    {"PUBLISH", 0, "Event"},      {"PUBLISH", 200, "Expires"},
+    {"PUBLISH", 200, "SIP-ETag"}, {"PRACK", 0, "RAck"},
+    {"REFER", 0, "Refer-To"},     {NULL, 401, "WWW-Authenticate"},
+    {NULL, 405, "Allow"},         {NULL, 407, "Proxy-Authenticate"},
+    {NULL, 420, "Unsupported"},   {NULL, 421, "Require"},
+    {NULL, 422, "Min-SE"},        {NULL, 423, "Min-Expires"},
 };
 
 static void check_head(const struct inspection *inspection)
 {
-    static const char *const single[] = {"From",         "To",           "Call-ID",        "CSeq",
-                                         "Max-Forwards", "Content-Type", "Content-Length", "Expires"};
+    static const char *const single[] = {"From",           "To",           "Call-ID",
+                                         "CSeq",           "Max-Forwards", "Content-Type",
+                                         "Content-Length", "Expires"};
     const struct message *message = inspection->message;
 
     for (const char *at = message->bytes + 1; at < message->body; at++)

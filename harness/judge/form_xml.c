@@ -9,8 +9,9 @@
 
 static const struct flaw_kind malformed = {"xml.well-formed", FLAW_SHALL, "XML 1.0 2.1",
                                            "An XML body is well-formed"};
-static const struct flaw_kind doctype = {"xml.doctype", FLAW_SHOULD, "RFC 3470 4.13",
-                                         "A body needs no DOCTYPE; the harness reads none with one"};
+static const struct flaw_kind doctype = {
+    "xml.doctype", FLAW_SHOULD, "RFC 3470 4.13",
+    "A body needs no DOCTYPE; the harness reads none with one"};
 static const struct flaw_kind wrong_root = {
     "xml.root", FLAW_SHALL, "TS 24.379 F.1, F.3, and the RFC of the media type",
     "The root element and its namespace are those of the media type"};

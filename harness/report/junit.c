@@ -118,8 +118,10 @@ static void add_form_suite(struct text *out, const json_t *results)
 
     if (!count)
         return;
-    text_addf(out, "  <testsuite name=\"form\" tests=\"%zu\" failures=\"%zu\" errors=\"0\" skipped=\"%zu\">\n",
-              count, fails ? count : 0, fails ? 0 : count);
+    text_addf(
+        out,
+        "  <testsuite name=\"form\" tests=\"%zu\" failures=\"%zu\" errors=\"0\" skipped=\"%zu\">\n",
+        count, fails ? count : 0, fails ? 0 : count);
     json_array_foreach (flaws, i, flaw) {
         const char *element = fails ? "failure" : "skipped";
 

@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "common/mem.h"
+#include "harness/report/form.h"
 #include "harness/report/printable.h"
 #include "harness/report/results.h"
 #include "harness/run/servers.h"
@@ -53,6 +54,10 @@ static void set_rerun(const struct job *job, const struct options *options)
         text_add(&command, " --cases ");
         shell_add_word(&command, folder);
     }
+    if (options->schemas) {
+        text_add(&command, " --schemas ");
+        shell_add_word(&command, options->schemas);
+    }
     if (options->strict)
         text_add(&command, " --strict");
     json_object_set_new(job->result, "rerun", printable_json(text_string(&command)));
@@ -98,6 +103,7 @@ static void on_played(void *context, struct trace *trace)
     open_result(runner, job);
     result_judge(job->result, judgement, seconds_now() - attempt->started);
     result_add_banner(job->result, trace);
+    result_add_form(job->result, trace, runner->kit->schemas);
     end_job(runner, job, attempt->plan, trace);
     judgement_free(judgement);
     trace_free(trace);
