@@ -97,7 +97,7 @@ static void inspect(const struct inspection *inspection)
     }
 }
 
-void form_check(const struct trace *trace, const struct schemas *schemas, struct vec *flaws)
+void flaws_find(const struct trace *trace, const struct schemas *schemas, struct vec *flaws)
 {
     for (size_t i = 0; i < trace->entries.count; i++) {
         const struct entry *entry = trace->entries.items[i];

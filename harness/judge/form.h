@@ -27,6 +27,6 @@ struct flaw {
 };
 
 /* Adds a struct flaw, which the caller frees, for each kind found. schemas may be NULL. */
-void form_check(const struct trace *trace, const struct schemas *schemas, struct vec *flaws);
+void flaws_find(const struct trace *trace, const struct schemas *schemas, struct vec *flaws);
 
 #endif

@@ -10,7 +10,7 @@ void result_add_form(json_t *result, const struct trace *trace, const struct sch
     json_t *list = json_array();
     struct vec flaws = {0};
 
-    form_check(trace, schemas, &flaws);
+    flaws_find(trace, schemas, &flaws);
     VEC_FOREACH (const struct flaw, flaw, &flaws)
         json_array_append_new(
             list, json_pack("{ss ss ss ss sI sI so}", "kind", flaw->kind->name, "level",

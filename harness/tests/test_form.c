@@ -60,13 +60,13 @@ static struct entry *add(struct trace *trace, enum entry_kind kind, const struct
 static void try_changes(const struct change *changes, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        struct trace *trace = mem_alloc(sizeof(*trace));
+        struct trace trace = {0};
         struct vec flaws = {0};
         struct text kinds = {0};
 
-        add(trace, ENTRY_SENT, &(struct change){invite, "", "", ""});
-        add(trace, ENTRY_RECEIVED, &changes[i]);
-        form_check(trace, NULL, &flaws);
+        add(&trace, ENTRY_SENT, &(struct change){invite, "", "", ""});
+        add(&trace, ENTRY_RECEIVED, &changes[i]);
+        flaws_find(&trace, NULL, &flaws);
         VEC_FOREACH (const struct flaw, flaw, &flaws)
             text_addf(&kinds, "%s%s", flaw->kind->name,
                       flaw->kind->level == FLAW_SHALL ? "!" : "?");
@@ -75,7 +75,7 @@ static void try_changes(const struct change *changes, size_t count)
                      text_string(&kinds), changes[i].kinds);
         text_free(&kinds);
         vec_free(&flaws, free);
-        trace_free(trace);
+        trace_free(&trace);
     }
 }
 
@@ -159,20 +159,20 @@ static json_t *flawed_results(bool strict)
 {
     static const struct change flawed = {answer, "399 h", "\033<", ""};
     json_t *results = results_new(NULL, strict);
-    struct trace *trace = mem_alloc(sizeof(*trace));
+    struct trace trace = {0};
 
-    add(trace, ENTRY_SENT, &(struct change){invite, "Max-Forwards: 70\r\n", "", ""});
-    add(trace, ENTRY_RECEIVED, &flawed);
-    add(trace, ENTRY_RECEIVED, &flawed)->repeat = true;
-    add(trace, ENTRY_RECEIVED, &flawed);
+    add(&trace, ENTRY_SENT, &(struct change){invite, "Max-Forwards: 70\r\n", "", ""});
+    add(&trace, ENTRY_RECEIVED, &flawed);
+    add(&trace, ENTRY_RECEIVED, &flawed)->repeat = true;
+    add(&trace, ENTRY_RECEIVED, &flawed);
     for (int i = 0; i < 2; i++) {
         json_t *result = json_pack("{ss ss}", "id", i ? "second" : "first", "verdict", "pass");
 
-        result_add_form(result, trace, NULL);
+        result_add_form(result, &trace, NULL);
         json_array_append_new(json_object_get(results, "cases"), result);
     }
     results_finish(results, 0, 0);
-    trace_free(trace);
+    trace_free(&trace);
     return results;
 }
 
