@@ -3,7 +3,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc)
 
-SERVER_LIBRARIES := sofia-sip-ua libxml-2.0 jansson libjwt
+SERVER_LIBRARIES := sofia-sip-ua libxml-2.0 jansson libjwt libcurl
 HARNESS_LIBRARIES := libxml-2.0 jansson libjwt openssl libcurl
 
 RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjansson-dev \

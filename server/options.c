@@ -10,6 +10,7 @@ const char options_help[] =
     "  --listen udp:HOST:PORT  also tcp: and tls:; repeatable; port 0 picks a free one\n"
     "                          (default udp:127.0.0.1:5060)\n"
     "  --documents DIR         group documents, user profiles, service configuration\n"
+    "  --xcap-root URL         fetch the other group documents from this XCAP server\n"
     "  --roles LIST            of controlling,participating,non-controlling (default all)\n"
     "  --next-hop sip:HOST:PORT  where requests to other functions go (default: to itself)\n"
     "  --domain NAME           of the service identities (default example.org)\n"
@@ -37,6 +38,7 @@ enum {
 static const struct option flags[] = {
     {"listen", required_argument, NULL, SETTING},
     {"documents", required_argument, NULL, SETTING},
+    {"xcap-root", required_argument, NULL, SETTING},
     {"roles", required_argument, NULL, SETTING},
     {"next-hop", required_argument, NULL, SETTING},
     {"domain", required_argument, NULL, SETTING},

@@ -1,6 +1,7 @@
 #!/bin/bash
 # Whom the real server believes. The clients are UDP sockets of this shell, on 127.0.0.1.
 . "$(dirname "$0")/lib.sh"
+. "$root/tests/requests.sh"
 
 base64url() {
     openssl base64 -A | tr -d = | tr +/ -_
@@ -29,28 +30,10 @@ start() {
     exec 5<>"/dev/udp/${server_address/://}" 6<>"/dev/udp/${server_address/://}"
 }
 
-uri() {
-    echo "<$1 type='Normal'><mcpttURI>sip:$2@example.org</mcpttURI></$1>"
-}
-
-string() {
-    echo "<$1 type='Normal'><mcpttString>$2</mcpttString></$1>"
-}
-
 # gets STATUS CLIENT METHOD URI NAME INFO [PIDF]: NAME is the identity that the request claims.
 gets() {
-    local body="--b"$'\r\n'"Content-Type: application/vnd.3gpp.mcptt-info+xml"$'\r\n\r\n'
-    body+="<mcpttinfo xmlns='urn:3gpp:ns:mcpttInfo:1.0'><mcptt-Params>$6</mcptt-Params></mcpttinfo>"
-    [ $# -lt 7 ] || body+=$'\r\n--b\r\nContent-Type: application/pidf+xml\r\n\r\n'$7
-    body+=$'\r\n--b--'
     sent=$((${sent:-0} + 1))
-    printf '%s\r\n' "$3 $4 SIP/2.0" "Via: SIP/2.0/UDP 127.0.0.1:9;rport;branch=z9hG4bK$sent" \
-        "From: <sip:$5@ims.example.org>;tag=1" "To: <sip:$5@ims.example.org>" "Call-ID: $sent" \
-        "CSeq: 1 $3" "Max-Forwards: 70" "Contact: <sip:$5@127.0.0.1:9>" \
-        "P-Asserted-Identity: <sip:$5@ims.example.org>" "Event: presence" "Expires: 4294967295" \
-        "Content-Type: multipart/mixed;boundary=b" "Content-Length: $((${#body} + 2))" "" \
-        "$body" >request
-    cat request >&"$2"
+    sends "$2" "$sent" "$3" "$4" "$5" "$6" ${7:+application/pidf+xml "$7"}
     timeout 60 dd bs=65536 count=1 status=none <&"$2" >output
     shows "^SIP/2.0 $1 "
 }
@@ -59,13 +42,6 @@ gets() {
 registers() {
     gets "$1" "$2" REGISTER sip:example.org "$3" \
         "$(string mcptt-access-token "$4")$(string mcptt-client-id urn:ue)"
-}
-
-# pidf ENTITY TUPLE STATUS
-pidf() {
-    echo "<presence xmlns='urn:ietf:params:xml:ns:pidf' xmlns:m='urn:3gpp:ns:mcpttPresInfo:1.0'" \
-        "xmlns:a='urn:3gpp:ns:mcpttPresInfoFA:1.0' entity='sip:$1@example.org'>" \
-        "<tuple id='$2'><status>$3</status></tuple></presence>"
 }
 
 # publishes STATUS CLIENT NAME [PIDF-STATUS]

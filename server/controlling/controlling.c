@@ -13,9 +13,16 @@
 #include "server/controlling/prearranged.h"
 #include "server/controlling/private_call.h"
 #include "server/controlling/private_setup.h"
+#include "server/controlling/retrieval.h"
 #include "server/controlling/session.h"
 
 #include <stdlib.h>
+
+static void apply_document(struct controlling *controlling, const char *id);
+static void resume(struct controlling *controlling, struct sip_transaction *transaction,
+                   int failure);
+
+static const struct retrieval_handlers retrieval_handlers = {apply_document, resume};
 
 struct controlling *controlling_new(const struct settings *settings, struct sip_stack *stack,
                                     const struct store *documents)
@@ -28,6 +35,7 @@ struct controlling *controlling_new(const struct settings *settings, struct sip_
     controlling->stack = stack;
     controlling->psi = str_format("sip:" CONTROLLING_ROLE "@%s", settings->domain);
     controlling->participating_psi = str_format("sip:participating@%s", settings->domain);
+    controlling->retrieval = retrieval_new(controlling, &retrieval_handlers);
     return controlling;
 }
 
@@ -42,8 +50,12 @@ static void forget_group(void *item)
 
 void controlling_shut_down(struct controlling *controlling)
 {
+    struct retrieval *retrieval = controlling->retrieval;
+
     controlling->shut_down = true;
     map_free(&controlling->groups, forget_group);
+    controlling->retrieval = NULL;
+    retrieval_free(retrieval);
     aliases_free(controlling);
     private_call_release_all(controlling);
 }
@@ -60,25 +72,30 @@ void controlling_free(struct controlling *controlling)
     free(controlling);
 }
 
+static void apply_document(struct controlling *controlling, const char *id)
+{
+    struct group_state *group = map_get(&controlling->groups, id);
+    const struct group *document = retrieval_document(controlling, id);
+
+    if (group && document) {
+        group_state_set_document(group, document);
+        leaving_check_document(group);
+        conference_check_document(group->session);
+    } else if (group) {
+        forget_group(map_remove(&controlling->groups, id));
+    }
+}
+
 void controlling_set_documents(struct controlling *controlling, const struct store *documents)
 {
-    struct map before = controlling->groups;
+    struct vec ids = {0};
 
     controlling->documents = documents;
-    controlling->groups = (struct map){0};
-    MAP_FOREACH (entry, &before) {
-        const struct group *document = store_group(documents, entry->key);
-
-        if (!document) {
-            forget_group(entry->value);
-            continue;
-        }
-        map_put(&controlling->groups, entry->key, entry->value);
-        group_state_set_document(entry->value, document);
-        leaving_check_document(entry->value);
-        conference_check_document(((struct group_state *)entry->value)->session);
-    }
-    map_free(&before, NULL);
+    MAP_FOREACH (entry, &controlling->groups)
+        vec_add(&ids, str_copy(entry->key));
+    VEC_FOREACH (const char, id, &ids)
+        apply_document(controlling, id);
+    vec_free(&ids, free);
     aliases_check_documents(controlling);
 }
 
@@ -138,25 +155,62 @@ static void receive_other(struct request *request)
     sip_message_free(&response);
 }
 
+static void serve(struct request *request)
+{
+    if (request->controlling->shut_down)
+        admission_refuse_for_resources(request);
+    else if (str_is(request->message->method, "INVITE"))
+        receive_invite(request);
+    else if (str_is(request->message->method, "PUBLISH") && alias_is_subject(request))
+        alias_publish(request);
+    else if (str_is(request->message->method, "PUBLISH"))
+        affiliation_receive(request);
+    else if (str_is(request->message->method, "MESSAGE"))
+        alert_message_receive(request);
+    else if (str_is(request->message->method, "SUBSCRIBE"))
+        receive_subscribe(request);
+    else
+        receive_other(request);
+}
+
+static void resume(struct controlling *controlling, struct sip_transaction *transaction,
+                   int failure)
+{
+    struct request request;
+
+    request_init(&request, controlling, transaction);
+    if (failure) {
+        request.retrieval_failure = failure;
+        request.group = NULL;
+        request.session = NULL;
+    }
+    serve(&request);
+    request_free(&request);
+}
+
+/* A request to a running session, or about a publication, goes by the document that we hold. */
+static bool opens_group_procedure(const struct request *request)
+{
+    const struct sip_message *message = request->message;
+
+    if (!request_names_parties(request) || names_session(message->uri))
+        return false;
+    if (str_is(message->method, "INVITE"))
+        return !private_setup_is_asked(request);
+    if (str_is(message->method, "PUBLISH") || str_is(message->method, "SUBSCRIBE"))
+        return !alias_is_subject(request) && !sip_get(message, "SIP-If-Match");
+    return str_is(message->method, "MESSAGE");
+}
+
 void controlling_receive(struct controlling *controlling, struct sip_transaction *transaction)
 {
     struct request request;
 
     request_init(&request, controlling, transaction);
-    if (controlling->shut_down)
-        admission_refuse_for_resources(&request);
-    else if (str_is(request.message->method, "INVITE"))
-        receive_invite(&request);
-    else if (str_is(request.message->method, "PUBLISH") && alias_is_subject(&request))
-        alias_publish(&request);
-    else if (str_is(request.message->method, "PUBLISH"))
-        affiliation_receive(&request);
-    else if (str_is(request.message->method, "MESSAGE"))
-        alert_message_receive(&request);
-    else if (str_is(request.message->method, "SUBSCRIBE"))
-        receive_subscribe(&request);
+    if (retrieval_is_needed(controlling, request.group_id) && opens_group_procedure(&request))
+        retrieval_await(controlling->retrieval, request.group_id, transaction);
     else
-        receive_other(&request);
+        serve(&request);
     request_free(&request);
 }
 

@@ -2,6 +2,7 @@
 
 #include "common/mem.h"
 #include "server/controlling/affiliation_watch.h"
+#include "server/controlling/retrieval.h"
 
 #include <stdlib.h>
 
@@ -19,7 +20,7 @@ struct group_state *group_state_get(struct controlling *controlling, const char 
 
     if (group)
         return group;
-    const struct group *document = store_group(controlling->documents, id);
+    const struct group *document = retrieval_document(controlling, id);
 
     if (!document)
         return NULL;

@@ -25,6 +25,7 @@ struct controlling {
     const struct settings *settings;
     const struct release_rules *rules;
     const struct store *documents;
+    struct retrieval *retrieval; /* NULL without an XCAP server */
     struct sip_stack *stack;
     char *psi;
     char *participating_psi;

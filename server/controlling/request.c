@@ -138,9 +138,14 @@ static void refuse(struct request *request, const struct check *check)
 
 bool request_passes(struct request *request, const struct check *checks)
 {
+    const struct check unretrieved = {"6.3.5.2", NULL, request->retrieval_failure,
+                                      WARN_114_NOT_RETRIEVED, NULL};
+
     for (const struct check *check = checks; check->passes; check++) {
         if (!check->passes(request)) {
-            refuse(request, check);
+            bool is_unknown = request->retrieval_failure && check->passes == request_group_exists;
+
+            refuse(request, is_unknown ? &unretrieved : check);
             return false;
         }
     }

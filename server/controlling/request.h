@@ -21,6 +21,7 @@ struct request {
     const struct user_profile *profile;
     struct group_state *group;
     struct session *session; /* the group's, when the request came */
+    int retrieval_failure;   /* the status, if the group's document could not be fetched */
     /* Only in a private call, which has no group. */
     const struct vec *called;    /* the MCPTT IDs of the other parties */
     struct leg *leg;             /* of a re-INVITE */

@@ -106,7 +106,7 @@ static void emit(const struct remote_group *group, const char *outcome, const ch
     event_emit(&(struct event){.scope = {.role = CONTROLLING_ROLE, .group = group->id},
                                .kind = "xcap",
                                .to = outcome,
-                               .CAUSE = cause});
+                               .name = cause});
 }
 
 static void replace(struct remote_group *group, const struct group *document, const char *etag)
@@ -123,7 +123,8 @@ static void replace(struct remote_group *group, const struct group *document, co
 static int take_document(struct remote_group *group, const struct http_response *response)
 {
     struct document_report report = {0};
-    const struct group *document = group_parse(response->body, response->size, response->url, &report);
+    const struct group *document =
+        group_parse(response->body, response->size, response->url, &report);
     bool good = document && str_is(document->id, group->id);
 
     if (good) {

@@ -3,6 +3,7 @@
 
 #include "server/controlling/priority.h"
 #include "server/controlling/private_call.h"
+#include "server/controlling/retrieval.h"
 #include "server/controlling/session.h"
 
 static json_t *number(uint64_t value)
@@ -29,10 +30,13 @@ static json_t *group_json(const struct group *document, const struct group_state
 json_t *controlling_groups_json(const struct controlling *controlling)
 {
     json_t *groups = json_array();
+    struct vec documents = {0};
 
-    VEC_FOREACH (const struct group, document, store_groups(controlling->documents))
+    retrieval_list(controlling, &documents);
+    VEC_FOREACH (const struct group, document, &documents)
         json_array_append_new(groups,
                               group_json(document, map_get(&controlling->groups, document->id)));
+    vec_free(&documents, NULL);
     return groups;
 }
 

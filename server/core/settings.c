@@ -1,7 +1,9 @@
 #include "server/core/settings.h"
 
+#include "common/encoding.h"
 #include "common/json_file.h"
 #include "common/mem.h"
+#include "common/xml.h"
 #include "server/core/address.h"
 #include "server/core/settings_access.h"
 
@@ -10,7 +12,9 @@
 
 enum {
     FORMAT = 1,
-    DAY_S = 86400
+    DAY_S = 86400,
+    MAX_TOKEN_SIZE = 16384,
+    MAX_FETCH_MS = 30000, /* within the 32 s that a request waits for its answer */
 };
 
 void settings_init(struct settings *settings)
@@ -22,6 +26,7 @@ void settings_init(struct settings *settings)
         .policy = {.media_buffering = true,
                    .admit_higher_priority = true,
                    .invite_replacement = true},
+        .xcap = {.timeout_ms = 5000, .max_size = 1024 * 1024},
         .limits = {.sessions = 100000},
         .timers = {.t1_ms = 500,
                    .t1x64_ms = 32000,
@@ -41,6 +46,8 @@ void settings_free(struct settings *settings)
     settings_access_free(settings);
     free(settings->documents);
     free(settings->next_hop);
+    free(settings->xcap.root);
+    free(settings->xcap.token);
     free(settings->domain);
     free(settings->socket);
     free(settings->certificates);
@@ -90,6 +97,20 @@ static void replace(char **field, const char *value)
     *field = str_copy(value);
 }
 
+static bool set_xcap_root(struct settings_xcap *xcap, const char *url)
+{
+    if (!str_starts(url, "http://") && !str_starts(url, "https://"))
+        return false;
+
+    const char *host = strchr(url, '/') + 2;
+
+    if (!*host || *host == '/' || host[strcspn(host, "@/")] == '@' || strpbrk(url, "?# \t\r\n"))
+        return false;
+    free(xcap->root);
+    xcap->root = mem_copy(url, strlen(url) - str_is(strrchr(url, '/'), "/"));
+    return true;
+}
+
 /* Returns NULL, or what the value should have been. */
 static const char *apply(struct settings *settings, const char *key, const char *value)
 {
@@ -112,6 +133,9 @@ static const char *apply(struct settings *settings, const char *key, const char 
         if (!address_parse_hop(&address, value))
             return "a numeric address, as in sip:127.0.0.1:5060 or sip:[::1]:5060;transport=tcp";
         replace(&settings->next_hop, value);
+    } else if (str_is(key, "xcap-root")) {
+        if (!set_xcap_root(&settings->xcap, value))
+            return "an http:// or https:// URL without a user or a query";
     } else if (str_is(key, "domain")) {
         if (!is_host(value))
             return "a host name";
@@ -265,14 +289,47 @@ static void read_timers(struct settings_timers *timers, struct json_file *file,
                             timers->session_expires_s, timers->min_session_expires_s);
 }
 
+static void read_token(struct settings_xcap *xcap, struct json_file *file, const json_t *object)
+{
+    char *path = settings_path(file, json_string_value(json_object_get(object, "token-file")));
+    struct text content = {0};
+    char *error = file_read(&content, path, MAX_TOKEN_SIZE);
+
+    xcap->token = str_trimmed(text_string(&content), content.length);
+    if (error)
+        json_file_key_error(file, object, "token-file", "token-file %s", error);
+    else if (!*xcap->token || strpbrk(xcap->token, " \t\r\n"))
+        json_file_key_error(file, object, "token-file", "token-file %s: expected one word", path);
+    text_free(&content);
+    free(error);
+    free(path);
+}
+
+static void read_xcap(struct settings_xcap *xcap, struct json_file *file, const json_t *object)
+{
+    static const struct json_key keys[] = {
+        {"token-file", KEY_STRING},
+        {"timeout-ms", KEY_INTEGER},
+        {"max-size", KEY_INTEGER},
+    };
+
+    if (!json_file_check(file, object, keys, ARRAY_LEN(keys)))
+        return;
+    read_number(file, object, "timeout-ms", &xcap->timeout_ms, 1, MAX_FETCH_MS);
+    read_number(file, object, "max-size", &xcap->max_size, 1, XML_MAX_SIZE);
+    if (json_object_get(object, "token-file"))
+        read_token(xcap, file, object);
+}
+
 bool settings_read(struct settings *settings, const char *path, struct text *errors)
 {
     static const struct json_key keys[] = {
-        {"format", KEY_INTEGER},  {"listen", KEY_STRINGS},  {"documents", KEY_STRING},
-        {"roles", KEY_STRINGS},   {"next-hop", KEY_STRING}, {"domain", KEY_STRING},
-        {"release", KEY_INTEGER}, {"socket", KEY_STRING},   {"certificates", KEY_STRING},
-        {"policy", KEY_OBJECT},   {"limits", KEY_OBJECT},   {"timers", KEY_OBJECT},
-        {"tokens", KEY_OBJECT},   {"hosts", KEY_OBJECT},    {"trusted-peers", KEY_STRINGS},
+        {"format", KEY_INTEGER},   {"listen", KEY_STRINGS},  {"documents", KEY_STRING},
+        {"roles", KEY_STRINGS},    {"next-hop", KEY_STRING}, {"domain", KEY_STRING},
+        {"release", KEY_INTEGER},  {"socket", KEY_STRING},   {"certificates", KEY_STRING},
+        {"policy", KEY_OBJECT},    {"limits", KEY_OBJECT},   {"timers", KEY_OBJECT},
+        {"tokens", KEY_OBJECT},    {"hosts", KEY_OBJECT},    {"trusted-peers", KEY_STRINGS},
+        {"xcap-root", KEY_STRING}, {"xcap", KEY_OBJECT},
     };
     struct json_file file;
     bool good = json_file_load(&file, path, FORMAT, errors) &&
@@ -283,6 +340,7 @@ bool settings_read(struct settings *settings, const char *path, struct text *err
         read_policy(&settings->policy, &file, json_object_get(file.root, "policy"));
         read_limits(&settings->limits, &file, json_object_get(file.root, "limits"));
         read_timers(&settings->timers, &file, json_object_get(file.root, "timers"));
+        read_xcap(&settings->xcap, &file, json_object_get(file.root, "xcap"));
         settings_access_read(settings, &file);
         good = file.error_count == 0;
     }

@@ -34,6 +34,14 @@ struct settings_tokens {
     char *audience;  /* or NULL */
 };
 
+/* Where the group documents are that are not local. */
+struct settings_xcap {
+    char *root;  /* without a final slash; or NULL */
+    char *token; /* or NULL */
+    unsigned timeout_ms;
+    unsigned max_size;
+};
+
 struct settings_limits {
     unsigned sessions;
 };
@@ -58,6 +66,7 @@ struct settings {
     struct vec trusted_peers; /* struct network */
     struct map hosts;         /* group ID, or domain in lower case: PSI */
     struct settings_tokens tokens;
+    struct settings_xcap xcap;
     struct settings_policy policy;
     struct settings_limits limits;
     struct settings_timers timers;

@@ -24,6 +24,7 @@ static const struct {
     [WARN_112_MEMBER_REFUSED] =
         {"112", "group call abandoned due to required group member not part of the group session"},
     [WARN_113_NO_GROUP] = {"113", "group document does not exist"},
+    [WARN_114_NOT_RETRIEVED] = {"114", "unable to retrieve group document"},
     [WARN_115_GROUP_DISABLED] = {"115", "group is disabled"},
     [WARN_116_NOT_A_MEMBER] = {"116", "user is not part of the MCPTT group"},
     [WARN_117_IS_PREARRANGED] =

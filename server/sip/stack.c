@@ -64,6 +64,32 @@ void sip_reply_with(struct sip_transaction *transaction, int status, const char 
     sip_message_free(&content);
 }
 
+static void on_news_of_held(void *owner, enum wire_news news, const struct sip_message *message)
+{
+    struct sip_transaction *transaction = owner;
+
+    (void)message;
+    if (news != WIRE_CANCEL || !transaction->on_cancel)
+        return;
+    transaction->on_cancel(transaction->holder, transaction);
+    sip_transaction_free(transaction);
+}
+
+void sip_hold(struct sip_transaction *transaction, sip_cancel_handler *handler, void *owner)
+{
+    if (!str_is(transaction->request.method, "INVITE"))
+        return;
+    transaction->on_cancel = handler;
+    transaction->holder = owner;
+    wire_watch(transaction->server, on_news_of_held, transaction);
+    wire_reply(transaction->server, 100, NULL);
+}
+
+void sip_unhold(struct sip_transaction *transaction)
+{
+    transaction->on_cancel = NULL;
+}
+
 /* RFC 3261 8.2.2.3 */
 static bool requires_unknown(const struct sip_message *request, struct sip_message *refusal)
 {

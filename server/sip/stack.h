@@ -45,6 +45,13 @@ const struct sip_message *sip_request_of(const struct sip_transaction *transacti
 /* content may be NULL. A final status frees the transaction and its request. */
 void sip_reply(struct sip_transaction *transaction, int status, const struct sip_message *content);
 
+/* The INVITE has had its 487, and is freed when this returns. */
+typedef void sip_cancel_handler(void *owner, struct sip_transaction *transaction);
+/* For a request that has to wait for its answer: an INVITE gets 100, and can be cancelled. */
+void sip_hold(struct sip_transaction *transaction, sip_cancel_handler *handler, void *owner);
+/* Before it is answered or accepted. */
+void sip_unhold(struct sip_transaction *transaction);
+
 /*
  * Sends a request outside any dialog. The handler may be NULL, and is never called from within
  * this call. The result is valid until the handler runs.

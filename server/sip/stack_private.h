@@ -14,6 +14,8 @@ struct sip_transaction {
     struct wire_server *server;
     struct sip_message request;
     struct sip_message on_success; /* headers that sip_reply adds to a 2xx */
+    sip_cancel_handler *on_cancel; /* while it is held */
+    void *holder;
 };
 
 struct sip_stack {
