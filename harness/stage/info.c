@@ -3,6 +3,8 @@
 #include "common/mem.h"
 #include "common/text.h"
 
+#define KEYS "MKFC-GKTPs"
+
 struct element {
     const char *name;
     const char *wrapper; /* NULL for a plain value */
@@ -25,7 +27,7 @@ static const struct element params[] = {
     {"floor-state", NULL},
     {"associated-group-id", NULL},
     {"originated-by", "mcpttURI"},
-    {"MKFC-GKTPs", NULL},
+    {KEYS, NULL},
     {"mcptt-client-id", "mcpttString"},
     {"alert-ind-rcvd", "mcpttBoolean"},
 };
@@ -71,6 +73,15 @@ static void add_element(struct writer *writer, const struct element *element, co
     text_addf(xml, "</%s%s>\r\n", prefix, element->name);
 }
 
+/* The value is one key transport payload, in hexadecimal (TS 24.481 7.7). */
+static void add_keys(struct writer *writer, const json_t *value)
+{
+    text_addf(&writer->xml, "<%s" KEYS "><GKTP xmlns=\"urn:3gpp:ns:mcpttGKTP:1.0\" id=\"1\">",
+              writer->prefix);
+    text_add_xml(&writer->xml, json_is_string(value) ? json_string_value(value) : "");
+    text_addf(&writer->xml, "</GKTP></%s" KEYS ">\r\n", writer->prefix);
+}
+
 static void add_extensions(struct writer *writer, const json_t *values)
 {
     const char *name;
@@ -104,7 +115,9 @@ char *info_write(const json_t *values, const struct link *link)
     for (size_t i = 0; i < ARRAY_LEN(params); i++) {
         const json_t *value = json_object_get(values, params[i].name);
 
-        if (value)
+        if (value && str_is(params[i].name, KEYS))
+            add_keys(&writer, value);
+        else if (value)
             add_element(&writer, &params[i], value);
     }
     add_extensions(&writer, values);
