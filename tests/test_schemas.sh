@@ -36,6 +36,8 @@ test_an_invalid_body_is_a_flaw_apart_from_the_verdict() {
     holds out/results.json '.totals.pass == 1 and [.form[].kind] == ["xml.schema"] and
         .form[0].count == .cases[0].form[0].count and (.form[0].example.arrived | test("mcpttinfo"))'
     shows '<testsuite name="form" tests="1" failures="1"' out/junit.xml
+    exits 1 "$harness" judge out --strict --schemas xsd --out again
+    holds again/results.json '[.form[].kind] == ["xml.schema"]'
 }
 
 test_a_bad_folder_stops_the_run() {

@@ -5,6 +5,7 @@
 #include "common/mem.h"
 #include "common/spelling.h"
 #include "harness/doctor/doctor.h"
+#include "harness/judge/schemas.h"
 #include "harness/report/listing.h"
 #include "harness/report/printable.h"
 #include "harness/run/review.h"
@@ -64,7 +65,7 @@ const struct command commands[] = {
     {"run", GLOBS, "play cases and give verdicts",
      SELECTION "target jobs out schemas strict baseline failed repeat shard",
      "--target lab.json --warning 111 --out results", .perform = run_cases},
-    {"judge", "DIR", "judge a saved run again, without a server", "out strict baseline",
+    {"judge", "DIR", "judge a saved run again, without a server", "out schemas strict baseline",
      "results --strict --out strict-results", .perform = judge_saved, .without_kit = true},
     {"report", "DIR...", "merge shards, or finish the folder of a killed run",
      "out baseline replicas", "shard-1 shard-2 --baseline last-night --out results",
@@ -158,17 +159,31 @@ static bool check_names(const struct kit *kit, const struct options *options, st
     return errors->length == errors_before;
 }
 
-enum exit_code command_execute(const struct command *command, const struct options *options,
-                               struct text *errors)
+static enum exit_code execute(const struct command *command, const struct options *options,
+                              struct text *errors)
 {
     struct kit kit = {0};
     enum exit_code code = EXIT_CODE_USAGE;
 
     if (command->without_kit)
         return command->perform(NULL, options, errors);
-    if (kit_load(&kit, &options->case_folders, errors) && check_names(&kit, options, errors) &&
-        kit_load_schemas(&kit, options->schemas, errors))
+    if (kit_load(&kit, &options->case_folders, errors) && check_names(&kit, options, errors))
         code = command->perform(&kit, options, errors);
     kit_free(&kit);
+    return code;
+}
+
+enum exit_code command_execute(const struct command *command, const struct options *options,
+                               struct text *errors)
+{
+    struct options loaded = *options;
+
+    loaded.loaded_schemas = options->schemas ? schemas_load(options->schemas, errors) : NULL;
+    if (options->schemas && !loaded.loaded_schemas)
+        return EXIT_CODE_USAGE;
+
+    enum exit_code code = execute(command, &loaded, errors);
+
+    schemas_free(loaded.loaded_schemas);
     return code;
 }

@@ -119,7 +119,7 @@ void results_finish(json_t *results, size_t not_run, double seconds)
 enum exit_code results_exit_code(const json_t *results)
 {
     if (results_count(results, VERDICT_FAIL) >
-        json_array_size(baseline_list(results, "known-failures")) ||
+            json_array_size(baseline_list(results, "known-failures")) ||
         results_fail_on_form(results))
         return EXIT_CODE_FAILED;
     if (results_count(results, VERDICT_INCONCLUSIVE) || results_count(results, VERDICT_ERROR) ||

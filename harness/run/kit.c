@@ -31,15 +31,8 @@ bool kit_load(struct kit *kit, const struct vec *own_folders, struct text *error
     return kit->catalogue != NULL;
 }
 
-bool kit_load_schemas(struct kit *kit, const char *folder, struct text *errors)
-{
-    kit->schemas = folder ? schemas_load(folder, errors) : NULL;
-    return !folder || kit->schemas;
-}
-
 void kit_free(struct kit *kit)
 {
-    schemas_free(kit->schemas);
     if (kit->catalogue)
         catalogue_free(kit->catalogue);
     cast_free(kit->cast);

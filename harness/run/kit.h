@@ -3,7 +3,6 @@
 #define HARNESS_RUN_KIT_H
 
 #include "harness/catalogue/catalogue.h"
-#include "harness/judge/schemas.h"
 #include "harness/target/home.h"
 
 /* Starts as {0}. */
@@ -12,13 +11,10 @@ struct kit {
     struct vocabulary vocabulary;
     struct cast *cast;
     struct catalogue *catalogue;
-    struct schemas *schemas; /* or NULL */
 };
 
 /* own_folders (strings) are read after the stock ones. Call kit_free whatever this returns. */
 bool kit_load(struct kit *kit, const struct vec *own_folders, struct text *errors);
-/* A NULL folder loads none. */
-bool kit_load_schemas(struct kit *kit, const char *folder, struct text *errors);
 void kit_free(struct kit *kit);
 
 #endif

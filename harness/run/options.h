@@ -20,6 +20,7 @@ struct options {
     const char *target;
     const char *out;
     const char *schemas;
+    struct schemas *loaded_schemas; /* those of that folder, while the command runs */
     size_t jobs;
     bool strict;
     const char *baseline;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "harness/report/describe.h"
+#include "harness/report/form.h"
 #include "harness/report/journal.h"
 #include "harness/report/results.h"
 #include "harness/report/saved.h"
@@ -40,6 +41,7 @@ static bool judge_file(json_t *result, struct json_file *file, const struct opti
 
         result_judge(result, judgement, json_number_value(json_object_get(result, "duration")));
         result_add_banner(result, &trace);
+        result_add_form(result, &trace, options->loaded_schemas);
         judgement_free(judgement);
     }
     trace_free(&trace);

@@ -103,7 +103,7 @@ static void on_played(void *context, struct trace *trace)
     open_result(runner, job);
     result_judge(job->result, judgement, seconds_now() - attempt->started);
     result_add_banner(job->result, trace);
-    result_add_form(job->result, trace, runner->kit->schemas);
+    result_add_form(job->result, trace, runner->options->loaded_schemas);
     end_job(runner, job, attempt->plan, trace);
     judgement_free(judgement);
     trace_free(trace);
