@@ -10,6 +10,7 @@
 #include "harness/report/printable.h"
 #include "harness/run/review.h"
 #include "harness/run/run.h"
+#include "harness/selfcheck/selfcheck.h"
 #include "harness/setup/fixtures.h"
 #include "harness/setup/init.h"
 
@@ -70,6 +71,8 @@ const struct command commands[] = {
     {"report", "DIR...", "merge shards, or finish the folder of a killed run",
      "out baseline replicas", "shard-1 shard-2 --baseline last-night --out results",
      .perform = report_saved, .without_kit = true},
+    {"selfcheck", GLOBS, "prove that faults fail and legal variations pass",
+     SELECTION "jobs shard live only", "'prearranged.tng1.*'", .perform = selfcheck},
     {"list", GLOBS, "show the cases", SELECTION "json", "'prearranged.*'", .perform = list},
     {"coverage", NULL, "show which cases cover each requirement", SCOPE "json open",
      "--clause 6.3.3.3 --open", .perform = coverage},

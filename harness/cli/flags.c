@@ -97,6 +97,8 @@ const struct flag flags[] = {
     {"repeat", "N", "play each case N times, to expose flaky ones", COUNT(repeat, 1000)},
     {"shard", "I/N", "only part I of N equal parts", take_shard, IN(shard), .most = MAX_SHARDS},
     {"replicas", NULL, "the shards met copies of a server at several addresses", SWITCH(replicas)},
+    {"live", NULL, "play every fault and variation, not just a sample", SWITCH(live)},
+    {"only", "GLOB", "only the faults and variations of this name, also live", STRING(only)},
     {"json", NULL, "print JSON", SWITCH(json)},
     {"open", NULL, "only the requirements that no case covers", SWITCH(only_open)},
     {"address", "HOST:PORT", "where the server listens", STRING(init.address)},

@@ -33,6 +33,8 @@ struct options {
         struct vec settings; /* strings: KEY=VALUE */
         bool force;
     } init;
+    bool live;
+    const char *only;
     bool json;
     bool only_open;
 };

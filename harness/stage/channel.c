@@ -115,16 +115,15 @@ static void receive(struct channel *channel, enum port port, int fd)
     union address source;
     socklen_t room = sizeof(source);
     const ssize_t total = recvfrom(fd, bytes, sizeof(bytes), 0, &source.any, &room);
-    const int64_t arrived_us = arrival_us(fd) - channel->all->relay->origin_us;
+    const int64_t arrived_us = arrival_us(fd);
 
     *channel->all->news = true;
     for (ssize_t at = 0; at < total && has_room(channel->all, port);) {
         const size_t size = packet_frame(port, bytes + at, (size_t)(total - at));
         const struct arrival arrival = {
             .message = packet_parse(port, channel->dialog->call_id, bytes + at, size),
-            .hop.address = source,
+            .hop = {.address = source, .arrived_us = arrived_us},
             .dialog = channel->dialog,
-            .time_us = arrived_us,
         };
 
         at += (ssize_t)size;
@@ -174,8 +173,8 @@ void channels_deliver(struct channels *channels, struct arrival arrival)
     struct channel *channel = channel_of(channels, arrival.dialog);
     struct entry *entry = record(channel, ENTRY_RECEIVED, arrival.message, &arrival.hop.address);
 
-    if (arrival.time_us > 0)
-        entry->time_us = arrival.time_us;
+    if (arrival.hop.arrived_us > channels->relay->origin_us)
+        entry->time_us = arrival.hop.arrived_us - channels->relay->origin_us;
     if (arrival.message->port == PORT_SPEECH || arrival.message->defect)
         return;
     if (is_stray(channel, &arrival.hop.address)) {

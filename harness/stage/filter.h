@@ -12,7 +12,6 @@ struct arrival {
     struct hop hop;
     const struct party *party; /* whom a request is for if it opens a dialog, or NULL */
     struct dialog *dialog;     /* at whose port a packet came; NULL for SIP */
-    int64_t time_us;           /* when a packet came; 0 for now */
 };
 
 struct filter {
