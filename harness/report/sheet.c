@@ -42,7 +42,8 @@ static void add_setting(struct page *page, const char *name, char *value)
 {
     struct setting *setting = mem_alloc(sizeof(*setting));
 
-    *setting = (struct setting){str_copy(name), value};
+    setting->name = str_copy(name);
+    setting->value = value;
     vec_add(&page->settings, setting);
 }
 
