@@ -9,6 +9,7 @@
 #include "server/core/timer.h"
 #include "server/introspect/socket.h"
 #include "server/introspect/views.h"
+#include "server/media/ports.h"
 #include "server/participating/participating.h"
 #include "server/sip/transport.h"
 #include "server/sip/trust.h"
@@ -154,6 +155,22 @@ static const struct rpc_method methods[] = {
     {"reload", call_reload},
 };
 
+static bool prepare_media(const struct settings_media *media, struct text *errors)
+{
+    struct media_ports ports;
+
+    if (media->address) {
+        if (!media_ports_open(&ports, media->address)) {
+            text_addf(errors, "cannot use the media address %s: %s\n", media->address,
+                      strerror(errno));
+            return false;
+        }
+        media_ports_close(&ports);
+    }
+    media_ports_set_range(media->first_port, media->last_port);
+    return true;
+}
+
 static bool start(struct server *server, struct text *errors)
 {
     const struct settings *settings = server->settings;
@@ -163,6 +180,8 @@ static bool start(struct server *server, struct text *errors)
         text_addf(errors, "cannot start the event loop: %s\n", strerror(errno));
         return false;
     }
+    if (!prepare_media(&settings->media, errors))
+        return false;
     server->documents = load_documents(settings, errors);
     if (!server->documents)
         return false;

@@ -21,8 +21,7 @@ void chat_join(struct request *request)
 {
     if (!admission_to_chat(request))
         return;
-    struct session *session =
-        request->session ? request->session : session_new(request->group, request->body.sdp);
+    struct session *session = request->session ? request->session : session_new(request);
 
     if (!session) {
         admission_refuse_for_resources(request);

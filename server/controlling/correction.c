@@ -4,13 +4,22 @@
 #include "server/controlling/priority.h"
 #include "server/mcptt/content.h"
 
+/* 6.4: the INVITE that opens a chat, or a re-INVITE that upgrades. */
+static bool may_ask_for_floor(const struct request *request)
+{
+    return request->sender->state == PARTICIPANT_CALLING ? !request->session
+                                                         : request_has_priority(request);
+}
+
 /* The answer to the request's offer, or else an offer of ours. */
-static const char *negotiate(const struct request *request)
+static const char *negotiate(const struct request *request,
+                             const char *(*answer)(struct media_leg *leg))
 {
     struct media_leg *media = request->sender->media;
+    bool has_offer = media_leg_set_remote(media, request->body.sdp);
 
-    return media_leg_set_remote(media, request->body.sdp) ? media_leg_answer(media)
-                                                          : media_leg_offer(media);
+    media_leg_allow_implicit(media, has_offer && may_ask_for_floor(request));
+    return has_offer ? answer(media) : media_leg_offer(media);
 }
 
 static void send_progress(const struct request *request)
@@ -20,7 +29,8 @@ static void send_progress(const struct request *request)
 
     mcptt_add_focus_contact(&response, to->session->identity);
     sip_addf(&response, "P-Asserted-Identity", "<%s>", request->controlling->psi);
-    mcptt_set_body(&response, &(struct body_draft){.parts[BODY_SDP] = negotiate(request)});
+    mcptt_set_body(&response, &(struct body_draft){.parts[BODY_SDP] =
+                                                       negotiate(request, media_leg_early_answer)});
     request->sender->correction = leg_respond_reliably(to->leg, 183, &response)
                                       ? CORRECTION_AWAITS_PRACK
                                       : CORRECTION_AFTERWARDS;
@@ -73,7 +83,8 @@ void correction_accept(const struct request *request, const char *clause)
 
     sender->correction = CORRECTION_NONE;
     answer_accept(sender, &(struct sip_message){0},
-                  correction == CORRECTION_UPDATING ? NULL : negotiate(request), clause);
+                  correction == CORRECTION_UPDATING ? NULL : negotiate(request, media_leg_answer),
+                  clause);
     priority_catch_up(sender);
     if (correction == CORRECTION_AFTERWARDS && !leg_reinvite_waits(sender->leg)) {
         struct sip_message reinvite = {0};

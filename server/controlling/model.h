@@ -41,9 +41,9 @@ struct controlling {
 
 /* One value, so a group is never in both in-progress states. */
 enum priority {
-    PRIORITY_NORMAL,
-    PRIORITY_IMMINENT_PERIL,
-    PRIORITY_EMERGENCY,
+    PRIORITY_NORMAL = URGENCY_NORMAL,
+    PRIORITY_IMMINENT_PERIL = URGENCY_IMMINENT_PERIL,
+    PRIORITY_EMERGENCY = URGENCY_EMERGENCY,
 };
 
 /* What outlives a call. */

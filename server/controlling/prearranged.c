@@ -11,7 +11,7 @@
 /* Step 14, from e). */
 static void start(struct request *request)
 {
-    struct session *session = session_new(request->group, request->body.sdp);
+    struct session *session = session_new(request);
     struct vec members = {0};
     struct notice notice;
 
@@ -23,6 +23,7 @@ static void start(struct request *request)
     if (members.count > 0)
         session_enter(session, SESSION_INVITING);
     session->initiator = entry_take_place(session, request);
+    media_leg_allow_implicit(session->initiator->media, true);
     if (!request_granted(request, ACTION_EMERGENCY_CALL))
         session_start_tng3(session);
 
@@ -41,6 +42,9 @@ static void join(struct request *request, enum warning warning, const char *clau
     struct sip_message response = {0};
     struct notice notice;
 
+    /* TS 24.380 14.3.5: one who rejoins makes no implicit request. */
+    media_leg_allow_implicit(joiner->media, warning == WARN_123_SESSION_EXISTS &&
+                                                request->session->state == SESSION_ACTIVE);
     setup_note_acknowledgement(joiner);
 
     enum priority_change change = priority_raise(request, joiner, &notice); /* f) and g) */

@@ -80,6 +80,8 @@ static void enter(struct group_state *group, enum priority to, struct participan
     event_emit(&(struct event){
         .scope = group->scope, .kind = "priority", .from = names[from], .to = names[to]});
     switch_timers(group, from);
+    if (group->session)
+        media_session_set_urgency(group->session->media, (enum urgency)to);
 
     /* If a re-INVITE about an older state still waits for the sender, it has to be replaced. */
     if (sender && !leg_reinvite_waits(sender->leg))
@@ -123,6 +125,7 @@ static enum priority_change ask_for(enum priority wanted, struct participant *se
         enter(group, wanted, sender, notice);
     }
     member->asked = wanted;
+    media_leg_set_urgency(sender->media, (enum urgency)wanted);
     notice_set_state(notice, from, wanted);
     return change;
 }

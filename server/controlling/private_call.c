@@ -51,23 +51,32 @@ static void duration_expired(void *owner)
     private_call_release(owner, "private-call-expiry");
 }
 
+static void fell_silent(void *owner)
+{
+    private_call_release(owner, NULL);
+}
+
 struct private_call *private_call_new(struct controlling *controlling, const char *caller,
                                       const struct sdp *offer)
 {
-    struct media_session *media = media_session_new(sip_local_host(controlling->stack), offer,
-                                                    store_service_config(controlling->documents));
-
-    if (!media)
-        return NULL;
     struct private_call *call = mem_alloc(sizeof *call);
+    struct media_call media = session_media(controlling, offer);
 
-    media_session_allow_no_floor(media);
+    media.rules.t4_ms = media.rules.config.private_hang_time_ms;
+    media.is_private = true;
+    media.scope = &call->scope;
+    media.inactive = fell_silent;
+    media.owner = call;
+    call->media = media_session_new(&media);
+    if (!call->media) {
+        free(call);
+        return NULL;
+    }
     call->controlling = controlling;
-    call->media = media;
+    call->scope =
+        (struct event_scope){.role = CONTROLLING_ROLE, .session = ++controlling->last_session};
     call->caller = party_new(call, caller);
-    call->scope = (struct event_scope){.role = CONTROLLING_ROLE,
-                                       .user = call->caller->user,
-                                       .session = ++controlling->last_session};
+    call->scope.user = call->caller->user;
     call->identity = session_identity_new(controlling, call->scope.session);
     timer_init(&call->duration, "private-call", &call->scope, duration_expired, call);
     map_put(&controlling->private_calls, call->identity, call);
@@ -77,8 +86,8 @@ struct private_call *private_call_new(struct controlling *controlling, const cha
 void private_call_start_timer(struct private_call *call)
 {
     const struct service_config *config = store_service_config(call->controlling->documents);
-    int64_t duration = media_session_has_floor(call->media) ? config->private_max_with_floor_ms
-                                                            : config->private_max_without_floor_ms;
+    int64_t duration = media_session_floor(call->media) ? config->private_max_with_floor_ms
+                                                        : config->private_max_without_floor_ms;
 
     if (duration != DURATION_NONE)
         timer_start(&call->duration, (uint64_t)duration);
@@ -87,6 +96,7 @@ void private_call_start_timer(struct private_call *call)
 void private_call_release(struct private_call *call, const char *reason)
 {
     timer_stop(&call->duration);
+    media_session_stop(call->media);
     party_hang_up(call->caller, reason);
     VEC_FOREACH (struct party, callee, &call->callees)
         party_hang_up(callee, reason);
@@ -156,4 +166,5 @@ void party_accept(struct party *to, struct sip_message *response, const char *sd
                             .clause = "11.1.1.4"};
 
     answer_send(call->controlling, &answer, response);
+    media_leg_connect(to->media, true);
 }

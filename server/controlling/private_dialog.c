@@ -98,6 +98,7 @@ static void on_progress(void *owner, struct leg *leg, const struct sip_message *
     } else if (response->status == 183 && call->controlling->settings->policy.media_buffering &&
                sip_has_token(response, "P-Answer-State", "Unconfirmed")) {
         answer_caller(call, response);
+        media_session_buffer(call->media);
     } else {
         relay_collect_warnings(&call->warnings, response);
         send_progress(call, response->status, response);
@@ -119,6 +120,7 @@ static void on_answered(void *owner, struct leg *leg, const struct sip_message *
     for (size_t i = call->callees.count; i-- > 0;)
         if (call->callees.items[i] != callee)
             party_remove_callee(call->callees.items[i], "not selected for call");
+    media_leg_connect(callee->media, false);
     if (call->state == SESSION_INVITING)
         answer_caller(call, response);
 }

@@ -67,6 +67,7 @@ static bool set_priority(struct private_call *call, enum priority priority)
                                .from = priority_name(call->priority),
                                .to = priority_name(priority)});
     call->priority = priority;
+    media_session_set_urgency(call->media, (enum urgency)priority);
     return true;
 }
 
@@ -90,7 +91,12 @@ bool private_priority_raise(const struct request *request, struct party *sender,
     if (request_denied(request, ACTION_ALERT))
         sender->refusal = (struct partial_refusal){.emergency = emergency ? IND_TRUE : IND_ABSENT,
                                                    .alert = IND_FALSE};
-    if (!emergency || (!set_priority(sender->call, PRIORITY_EMERGENCY) && !alert))
+    if (!emergency)
+        return false;
+    bool is_new = set_priority(sender->call, PRIORITY_EMERGENCY);
+
+    media_leg_set_urgency(sender->media, URGENCY_EMERGENCY);
+    if (!is_new && !alert)
         return false;
     if (alert) {
         set_alert(sender, true);
@@ -140,6 +146,7 @@ static void carry_out(const struct request *request, struct party *sender)
     bool has_offer = media_leg_set_remote(sender->media, request->body.sdp);
     bool raised = private_priority_raise(request, sender, &notice);
 
+    media_leg_allow_implicit(sender->media, has_offer && request_has_priority(request));
     if (cancel(request, sender, &notice) || raised)
         tell(party_opposite(sender), &notice);
     party_accept(sender, &(struct sip_message){0},

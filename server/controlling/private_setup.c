@@ -155,6 +155,7 @@ static void start(struct request *request, const char *alias)
     call->first_to_answer = is_first_to_answer(request);
     session_move(&call->state, SESSION_INVITING, &call->scope);
     media_leg_set_remote(caller->media, request->body.sdp);
+    media_leg_allow_implicit(caller->media, true);
     caller->leg = leg_accept(request->transaction, &call->scope, &private_dialog_handlers, caller);
 
     /* A callee sees only the indicators that were granted. */

@@ -31,30 +31,58 @@ size_t session_count(const struct controlling *controlling)
     return controlling->sessions.count + controlling->private_calls.count;
 }
 
-static void tng3_expired(void *owner)
+/* TNG3 or T4 (6.3.8.1). */
+static void time_is_up(void *owner)
 {
-    session_release(owner); /* 6.3.8.1 */
+    session_release(owner);
 }
 
-struct session *session_new(struct group_state *group, const struct sdp *offer)
+struct media_call session_media(const struct controlling *controlling, const struct sdp *offer)
 {
-    struct controlling *controlling = group->controlling;
-    struct media_session *media = media_session_new(sip_local_host(controlling->stack), offer,
-                                                    store_service_config(controlling->documents));
+    return (struct media_call){
+        .address = sip_media_host(controlling->stack),
+        .model = offer,
+        .rules = {.config = *store_service_config(controlling->documents),
+                  .pre_emptive_priority = controlling->settings->policy.pre_emptive_priority},
+    };
+}
 
-    if (!media)
-        return NULL;
+static bool open_media(struct session *session, const struct request *request)
+{
+    const struct group *document = session->group->document;
+    struct media_call media = session_media(request->controlling, request->body.sdp);
+
+    media.rules.t4_ms = session->chat ? DURATION_NONE : document->hang_time_ms;
+    media.rules.audio_cut_in = document->audio_cut_in;
+    media.rules.broadcast = !session->chat && request->info->broadcast == IND_TRUE;
+    media.originator = request->user;
+    media.scope = &session->scope;
+    media.inactive = time_is_up;
+    media.owner = session;
+    session->media = media_session_new(&media);
+    if (session->media)
+        media_session_set_urgency(session->media, (enum urgency)session->group->priority);
+    return session->media != NULL;
+}
+
+struct session *session_new(const struct request *request)
+{
+    struct group_state *group = request->group;
+    struct controlling *controlling = group->controlling;
     struct session *session = mem_alloc(sizeof *session);
 
     session->group = group;
     session->chat = !group->document->prearranged;
-    session->media = media;
+    if (!open_media(session, request)) {
+        free(session);
+        return NULL;
+    }
     session->scope = group->scope;
     session->scope.session = ++controlling->last_session;
     session->identity = session_identity_new(controlling, session->scope.session);
     session->key = sip_uri_user(session->identity);
     TAILQ_INIT(&session->participants);
-    timer_init(&session->tng3, "TNG3", &session->scope, tng3_expired, session);
+    timer_init(&session->tng3, "TNG3", &session->scope, time_is_up, session);
     map_put(&controlling->sessions, session->key, session);
     group->session = session;
     return session;
@@ -102,6 +130,7 @@ void session_release(struct session *session)
 
     timer_stop(&session->setup.tng1);
     timer_stop(&session->tng3);
+    media_session_stop(session->media);
     conference_end(session);
     while (next) {
         struct participant *participant = next;
@@ -142,6 +171,7 @@ struct participant *session_participant(const struct session *session, const cha
 struct participant *participant_new(struct session *session, const char *user,
                                     enum participant_state state)
 {
+    const struct member_state *member = map_get(&session->group->members, user);
     struct participant *participant = mem_alloc(sizeof *participant);
 
     participant->session = session;
@@ -150,6 +180,8 @@ struct participant *participant_new(struct session *session, const char *user,
     participant->told = session->group->priority;
     participant->media =
         media_leg_new(session->media, group_find_member(session->group->document, user));
+    if (member)
+        media_leg_set_urgency(participant->media, (enum urgency)member->asked);
     TAILQ_INSERT_TAIL(&session->participants, participant, link);
     map_put(&session->by_user, user, participant);
     if (state == PARTICIPANT_INVITED)
@@ -167,6 +199,7 @@ static void uncount(const struct participant *participant)
 
 void participant_connect(struct participant *participant)
 {
+    media_leg_connect(participant->media, participant->session->state == SESSION_ACTIVE);
     if (participant->state == PARTICIPANT_CONNECTED)
         return;
     uncount(participant);

@@ -2,11 +2,13 @@
 #ifndef SERVER_CONTROLLING_SESSION_H
 #define SERVER_CONTROLLING_SESSION_H
 
-#include "server/controlling/model.h"
+#include "server/controlling/request.h"
 #include "server/core/random.h"
 
 /* Allocates the session identity. NULL if the media plane has no room. */
-struct session *session_new(struct group_state *group, const struct sdp *offer);
+struct session *session_new(const struct request *request);
+/* What the media of every kind of call have in common. */
+struct media_call session_media(const struct controlling *controlling, const struct sdp *offer);
 /* By its identity, or NULL. */
 struct session *session_find(const struct controlling *controlling, const char *uri);
 /* Does nothing if it is in that state already. */

@@ -208,6 +208,7 @@ void setup_unconfirmed(struct session *session)
     sip_add(&response, "P-Answer-State", "Unconfirmed");
     answer_caller(session, &response,
                   group->document->member_count > group->document->max_participants);
+    media_session_buffer(session->media);
 }
 
 /* 6.3.3.3 notes 3 and 4: the policy is the group's action on expiry. */

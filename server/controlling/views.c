@@ -46,6 +46,23 @@ static json_t *participant_json(const char *user, const struct leg *leg)
                      leg_state_name(leg_state(leg)));
 }
 
+/* NULL in a call without floor control. */
+static json_t *floor_json(const struct media_session *media)
+{
+    const struct floor *floor = media_session_floor(media);
+    const struct floor_request *each;
+
+    if (!floor)
+        return NULL;
+    json_t *queue = json_array();
+
+    TAILQ_FOREACH (each, &floor->queue, link)
+        json_array_append_new(queue, json_pack("{ss si}", "user", each->from->scope.user,
+                                               "priority", each->priority));
+    return json_pack("{ss? ss? so}", "state", floor_state_name(floor), "holder",
+                     floor->holder.from ? floor->holder.from->scope.user : NULL, "queue", queue);
+}
+
 static json_t *private_call_json(const struct private_call *call)
 {
     json_t *parties = json_array();
@@ -55,11 +72,12 @@ static json_t *private_call_json(const struct private_call *call)
     json_array_append_new(parties, participant_json(call->caller->user, call->caller->leg));
     VEC_FOREACH (const struct party, callee, &call->callees)
         json_array_append_new(parties, participant_json(callee->user, callee->leg));
-    return json_pack("{so ss ss ss ss ss sb so}", "session", number(call->scope.session), "type",
-                     session_type_name(type), "identity", call->identity, "state",
+    return json_pack("{so ss ss ss ss ss sb so? so}", "session", number(call->scope.session),
+                     "type", session_type_name(type), "identity", call->identity, "state",
                      session_state_name(call->state), "priority", priority_name(call->priority),
                      "initiator", call->caller->user, "floor-control",
-                     media_session_has_floor(call->media), "participants", parties);
+                     media_session_floor(call->media) != NULL, "floor", floor_json(call->media),
+                     "participants", parties);
 }
 
 static json_t *session_json(const struct session *session)
@@ -69,12 +87,12 @@ static json_t *session_json(const struct session *session)
 
     TAILQ_FOREACH (each, &session->participants, link)
         json_array_append_new(participants, participant_json(each->user, each->leg));
-    return json_pack("{so ss ss ss ss ss? so}", "session", number(session->scope.session), "group",
-                     session->group->id, "identity", session->identity, "state",
+    return json_pack("{so ss ss ss ss ss? so so}", "session", number(session->scope.session),
+                     "group", session->group->id, "identity", session->identity, "state",
                      session_state_name(session->state), "priority",
                      priority_name(session->group->priority), "initiator",
-                     session->initiator ? session->initiator->user : NULL, "participants",
-                     participants);
+                     session->initiator ? session->initiator->user : NULL, "floor",
+                     floor_json(session->media), "participants", participants);
 }
 
 json_t *controlling_sessions_json(const struct controlling *controlling)

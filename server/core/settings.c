@@ -7,6 +7,7 @@
 #include "server/core/address.h"
 #include "server/core/settings_access.h"
 
+#include <arpa/inet.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,7 +26,8 @@ void settings_init(struct settings *settings)
         .release = 16,
         .policy = {.media_buffering = true,
                    .admit_higher_priority = true,
-                   .invite_replacement = true},
+                   .invite_replacement = true,
+                   .pre_emptive_priority = 10},
         .xcap = {.timeout_ms = 5000, .max_size = 1024 * 1024},
         .limits = {.sessions = 100000},
         .timers = {.t1_ms = 500,
@@ -49,6 +51,7 @@ void settings_free(struct settings *settings)
     free(settings->xcap.root);
     free(settings->xcap.token);
     free(settings->domain);
+    free(settings->media.address);
     free(settings->socket);
     free(settings->certificates);
     *settings = (struct settings){0};
@@ -233,13 +236,10 @@ static void read_policy(struct settings_policy *policy, struct json_file *file,
                         const json_t *object)
 {
     static const struct json_key keys[] = {
-        {"media-buffering", KEY_BOOLEAN},
-        {"release-when-initiator-leaves", KEY_BOOLEAN},
-        {"admit-higher-priority", KEY_BOOLEAN},
-        {"invite-replacement", KEY_BOOLEAN},
-        {"missing-member-message", KEY_BOOLEAN},
-        {"deny-prearranged", KEY_STRINGS},
-        {"deny-chat", KEY_STRINGS},
+        {"media-buffering", KEY_BOOLEAN},        {"release-when-initiator-leaves", KEY_BOOLEAN},
+        {"admit-higher-priority", KEY_BOOLEAN},  {"invite-replacement", KEY_BOOLEAN},
+        {"missing-member-message", KEY_BOOLEAN}, {"pre-emptive-priority", KEY_INTEGER},
+        {"deny-prearranged", KEY_STRINGS},       {"deny-chat", KEY_STRINGS},
         {"no-private-service", KEY_STRINGS},
     };
 
@@ -250,9 +250,47 @@ static void read_policy(struct settings_policy *policy, struct json_file *file,
     read_flag(object, "admit-higher-priority", &policy->admit_higher_priority);
     read_flag(object, "invite-replacement", &policy->invite_replacement);
     read_flag(object, "missing-member-message", &policy->missing_member_message);
+    read_number(file, object, "pre-emptive-priority", &policy->pre_emptive_priority, 0, UINT8_MAX);
     read_strings(object, "deny-prearranged", &policy->deny_prearranged);
     read_strings(object, "deny-chat", &policy->deny_chat);
     read_strings(object, "no-private-service", &policy->no_private_service);
+}
+
+static bool is_one_address(const char *text)
+{
+    struct in6_addr address = {0};
+
+    return (inet_pton(AF_INET, text, &address) == 1 || inet_pton(AF_INET6, text, &address) == 1) &&
+           !IN6_IS_ADDR_UNSPECIFIED(&address);
+}
+
+static void read_media(struct settings_media *media, struct json_file *file, const json_t *object)
+{
+    static const struct json_key keys[] = {{"address", KEY_STRING}, {"ports", KEY_ARRAY}};
+
+    if (!json_file_check(file, object, keys, ARRAY_LEN(keys)))
+        return;
+    const char *address = json_string_value(json_object_get(object, "address"));
+    const json_t *ports = json_object_get(object, "ports");
+    json_int_t first = json_integer_value(json_array_get(ports, 0));
+    json_int_t last = json_integer_value(json_array_get(ports, 1));
+
+    if (address && !is_one_address(address))
+        json_file_key_error(file, object, "address",
+                            "address \"%s\": expected one numeric address, as in 127.0.0.1 or ::1",
+                            address);
+    else if (address)
+        replace(&media->address, address);
+    if (!ports)
+        return;
+    if (json_array_size(ports) != 2 || first < 1 || last > UINT16_MAX || (first | 1) >= last) {
+        json_file_key_error(file, object, "ports",
+                            "ports: expected [FIRST, LAST] within 1 to 65535, with room for an odd "
+                            "port and the even one above it");
+        return;
+    }
+    media->first_port = (uint16_t)first;
+    media->last_port = (uint16_t)last;
 }
 
 static void read_limits(struct settings_limits *limits, struct json_file *file,
@@ -329,7 +367,7 @@ bool settings_read(struct settings *settings, const char *path, struct text *err
         {"release", KEY_INTEGER},  {"socket", KEY_STRING},   {"certificates", KEY_STRING},
         {"policy", KEY_OBJECT},    {"limits", KEY_OBJECT},   {"timers", KEY_OBJECT},
         {"tokens", KEY_OBJECT},    {"hosts", KEY_OBJECT},    {"trusted-peers", KEY_STRINGS},
-        {"xcap-root", KEY_STRING}, {"xcap", KEY_OBJECT},
+        {"xcap-root", KEY_STRING}, {"xcap", KEY_OBJECT},     {"media", KEY_OBJECT},
     };
     struct json_file file;
     bool good = json_file_load(&file, path, FORMAT, errors) &&
@@ -338,6 +376,7 @@ bool settings_read(struct settings *settings, const char *path, struct text *err
     if (good) {
         read_general(settings, &file);
         read_policy(&settings->policy, &file, json_object_get(file.root, "policy"));
+        read_media(&settings->media, &file, json_object_get(file.root, "media"));
         read_limits(&settings->limits, &file, json_object_get(file.root, "limits"));
         read_timers(&settings->timers, &file, json_object_get(file.root, "timers"));
         read_xcap(&settings->xcap, &file, json_object_get(file.root, "xcap"));

@@ -7,6 +7,7 @@
 #include "common/vec.h"
 
 #include <stdbool.h>
+#include <stdint.h>
 
 enum role {
     ROLE_CONTROLLING = 1,
@@ -21,7 +22,8 @@ struct settings_policy {
     bool admit_higher_priority;
     bool invite_replacement;
     bool missing_member_message;
-    struct vec deny_prearranged; /* MCPTT IDs, as are the next two */
+    unsigned pre_emptive_priority; /* the lowest floor priority that pre-empts; 0 for none */
+    struct vec deny_prearranged;   /* MCPTT IDs, as are the next two */
     struct vec deny_chat;
     struct vec no_private_service;
 };
@@ -40,6 +42,11 @@ struct settings_xcap {
     char *token; /* or NULL */
     unsigned timeout_ms;
     unsigned max_size;
+};
+
+struct settings_media {
+    char *address;                  /* numeric, without brackets; NULL for that of SIP */
+    uint16_t first_port, last_port; /* 0 and 0: any that is free */
 };
 
 struct settings_limits {
@@ -68,6 +75,7 @@ struct settings {
     struct settings_tokens tokens;
     struct settings_xcap xcap;
     struct settings_policy policy;
+    struct settings_media media;
     struct settings_limits limits;
     struct settings_timers timers;
 };

@@ -61,15 +61,22 @@ void timer_init(struct timer *timer, const char *name, const struct event_scope 
 void timer_start(struct timer *timer, uint64_t ms)
 {
     timer_stop(timer);
-    /* First, so that the times of a timer's events are never less than ms apart. */
-    announce(timer, NULL, "running");
+    timer_renew(timer, ms);
+}
 
+void timer_renew(struct timer *timer, uint64_t ms)
+{
+    if (!timer_running(timer)) {
+        /* First, so that the times of a timer's events are never less than ms apart. */
+        announce(timer, NULL, "running");
+        vec_add(&heap, timer);
+        timer->slot = heap.count;
+    }
     uint64_t now = clock_now_us();
 
     timer->due_us = ms >= (TIMER_INFINITE - now) / 1000 ? TIMER_INFINITE : now + ms * 1000;
     timer->order = ++starts;
-    vec_add(&heap, timer);
-    settle(timer, heap.count - 1);
+    settle(timer, timer->slot - 1);
 }
 
 void timer_stop(struct timer *timer)

@@ -27,6 +27,8 @@ void timer_init(struct timer *timer, const char *name, const struct event_scope 
                 void (*expired)(void *owner), void *owner);
 /* Stops it first, if it is running. */
 void timer_start(struct timer *timer, uint64_t ms);
+/* The same, but a timer that is running just gets a new deadline, with no event. */
+void timer_renew(struct timer *timer, uint64_t ms);
 /* Harmless on a timer that is not running, or is all zeros. */
 void timer_stop(struct timer *timer);
 bool timer_running(const struct timer *timer);

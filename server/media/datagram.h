@@ -16,6 +16,8 @@ typedef void datagram_handler(void *owner, const struct endpoint *from, const ui
 /* Borrows the port's socket. NULL if it cannot be watched. */
 struct datagram_socket *datagram_open(const struct media_port *port, datagram_handler *handler,
                                       void *owner);
+/* What waits at first is handled before each datagram of socket. That handler closes nothing. */
+void datagram_give_way(struct datagram_socket *socket, const struct datagram_socket *first);
 /* Before the port is closed. Takes NULL. */
 void datagram_close(struct datagram_socket *socket);
 /* What cannot be sent at once is lost, as it might be on the way. */

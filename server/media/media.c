@@ -1,27 +1,9 @@
-#include "server/media/media.h"
+#include "server/media/media_private.h"
 
 #include "common/mem.h"
 #include "server/core/clock.h"
-#include "server/media/description.h"
-#include "server/media/ports.h"
 
 #include <stdlib.h>
-
-struct media_session {
-    char *address;
-    struct media_ports ports;
-    struct sdp *model;
-    uint32_t priority_levels;
-    uint64_t next_origin;
-    bool floor_declined;
-};
-
-struct media_leg {
-    struct media_session *session;
-    struct sdp_local local;
-    struct sdp *remote;
-    struct description_history sent;
-};
 
 bool media_is_acceptable(const struct sdp *sdp)
 {
@@ -33,99 +15,182 @@ bool media_formats_match(const struct sdp *a, const struct sdp *b)
     return a->speech.octet_aligned == b->speech.octet_aligned;
 }
 
-struct media_session *media_session_new(const char *address, const struct sdp *model,
-                                        const struct service_config *config)
+static void on_floor(void *owner, const struct endpoint *from, const uint8_t *bytes, size_t size)
 {
-    struct media_ports ports;
+    const struct media_session *session = owner;
+    struct rtcp_bytes rest = {bytes, size};
+    struct rtcp_app packet;
+    struct floor_input input;
+    struct media_leg *leg;
 
-    if (!media_ports_open(&ports, address))
-        return NULL;
+    TAILQ_FOREACH (leg, &session->legs, link)
+        if (leg->connected && endpoint_equals(from, &leg->peer.floor))
+            break;
+    while (leg && rtcp_app_next(&rest, &packet) == RTCP_READ_OK)
+        if (floor_message_read(&packet, &input))
+            floor_receive(&leg->floor, &input);
+}
+
+static void send_floor(void *owner, const struct text *datagram)
+{
+    const struct media_leg *leg = owner;
+
+    channel_send_floor(&leg->session->channel, &leg->peer, datagram->data, datagram->length);
+}
+
+struct media_session *media_session_new(const struct media_call *call)
+{
     struct media_session *session = mem_alloc(sizeof *session);
+    const struct sdp_floor *offered = &call->model->floor;
 
-    session->address = str_copy(address);
-    session->ports = ports;
-    session->model = sdp_ref(model);
-    session->priority_levels = config->priority_levels;
+    if (!channel_open(&session->channel, call->address, speech_receive, on_floor, session)) {
+        free(session);
+        return NULL;
+    }
+    session->address = str_copy(call->address);
+    session->originator = str_copy(call->originator);
+    session->model = sdp_ref(call->model);
     session->next_origin = clock_wall_ms();
+    session->floor_declined = call->is_private && offered->options.no_floor_control;
+    session->has_floor = !call->is_private || (offered->present && !session->floor_declined);
+    TAILQ_INIT(&session->legs);
+    floor_open(&session->floor, &call->rules, call->scope,
+               &(struct floor_handlers){send_floor, call->inactive}, call->owner);
     return session;
 }
 
-void media_session_allow_no_floor(struct media_session *session)
+const struct floor *media_session_floor(const struct media_session *session)
 {
-    session->floor_declined = session->model->floor.options.no_floor_control;
+    return session->has_floor ? &session->floor : NULL;
 }
 
-bool media_session_has_floor(const struct media_session *session)
+void media_session_set_urgency(struct media_session *session, enum urgency urgency)
 {
-    return session->model->floor.present && !session->floor_declined;
+    floor_set_urgency(&session->floor, urgency);
+}
+
+void media_session_stop(struct media_session *session)
+{
+    floor_close(&session->floor);
 }
 
 void media_session_free(struct media_session *session)
 {
-    media_ports_close(&session->ports);
+    media_session_stop(session);
+    channel_close(&session->channel);
     sdp_unref(session->model);
+    free(session->originator);
     free(session->address);
     free(session);
 }
 
 /* TS 24.380 14.3.3. */
-static uint8_t floor_priority(const struct media_session *session,
-                              const struct group_member *member)
+static uint8_t floor_priority(const struct floor_rules *rules, const struct group_member *member)
 {
-    if (member->receive_only)
+    uint32_t levels = rules->config.priority_levels;
+
+    if (member->receive_only || rules->audio_cut_in)
         return 0;
-    return member->priority < session->priority_levels ? member->priority
-                                                       : (uint8_t)session->priority_levels;
+    return member->priority < levels ? member->priority : (uint8_t)levels;
 }
 
 struct media_leg *media_leg_new(struct media_session *session, const struct group_member *member)
 {
+    const struct floor_rules *rules = &session->floor.rules;
     struct media_leg *leg = mem_alloc(sizeof *leg);
 
     leg->session = session;
+    leg->user = str_copy(member->id);
     leg->local = (struct sdp_local){
         .address = session->address,
-        .speech_port = session->ports.speech.number,
-        .floor_port = session->ports.floor.number,
-        .floor = {.queueing = true,
-                  .priority = floor_priority(session, member),
+        .speech_port = session->channel.ports.speech.number,
+        .floor_port = session->channel.ports.floor.number,
+        .floor = {.queueing = !rules->audio_cut_in,
+                  .priority = floor_priority(rules, member),
                   .no_floor_control = session->floor_declined},
     };
     leg->sent = (struct description_history){.session_id = session->next_origin++, .version = 1};
+    TAILQ_INSERT_TAIL(&session->legs, leg, link);
+    floor_add(&session->floor, &leg->floor, leg->user, leg);
+    leg->floor.receive_only =
+        member->receive_only || (rules->broadcast && !str_is(member->id, session->originator));
     return leg;
 }
 
 void media_leg_free(struct media_leg *leg)
 {
-    sdp_unref(leg->remote);
+    speech_leg_leaves(leg);
+    TAILQ_REMOVE(&leg->session->legs, leg, link);
+    floor_remove(&leg->floor);
+    channel_peer_set(&leg->peer, NULL);
     free(leg->sent.text);
+    free(leg->user);
     free(leg);
+}
+
+void media_leg_set_urgency(struct media_leg *leg, enum urgency urgency)
+{
+    leg->floor.urgency = urgency;
 }
 
 bool media_leg_set_remote(struct media_leg *leg, const struct sdp *remote)
 {
     if (!media_is_acceptable(remote))
         return false;
-    struct sdp *old = leg->remote;
+    const struct sdp_floor_options *ours = &leg->local.floor;
+    const struct sdp_floor_options *theirs = &remote->floor.options;
 
-    leg->remote = sdp_ref(remote);
-    sdp_unref(old);
+    channel_peer_set(&leg->peer, remote);
+    leg->floor.queueing = ours->queueing && theirs->queueing;
+    leg->floor.max_priority = ours->priority < theirs->priority ? ours->priority : theirs->priority;
     return true;
 }
 
 bool media_leg_has_remote(const struct media_leg *leg)
 {
-    return leg->remote != NULL;
+    return leg->peer.remote != NULL;
+}
+
+void media_leg_allow_implicit(struct media_leg *leg, bool allowed)
+{
+    leg->implicit_request =
+        allowed && leg->session->has_floor && leg->peer.remote->floor.options.implicit_request;
 }
 
 const char *media_leg_offer(struct media_leg *leg)
 {
-    if (leg->remote)
-        return description_next(&leg->sent, sdp_write_reoffer, leg->remote, leg->local);
+    if (leg->peer.remote)
+        return description_next(&leg->sent, sdp_write_reoffer, leg->peer.remote, leg->local);
     return description_next(&leg->sent, sdp_write_offer, leg->session->model, leg->local);
+}
+
+static const char *answer(struct media_leg *leg, bool may_grant)
+{
+    struct sdp_local local = leg->local;
+
+    local.floor.implicit_request = leg->implicit_request;
+    local.floor.granted = may_grant && leg->implicit_request && floor_is_free_for(&leg->floor);
+    return description_next(&leg->sent, sdp_write_answer, leg->peer.remote, local);
 }
 
 const char *media_leg_answer(struct media_leg *leg)
 {
-    return description_next(&leg->sent, sdp_write_answer, leg->remote, leg->local);
+    return answer(leg, true);
+}
+
+const char *media_leg_early_answer(struct media_leg *leg)
+{
+    return answer(leg, false);
+}
+
+void media_leg_connect(struct media_leg *leg, bool starts_call)
+{
+    bool is_new = !leg->connected;
+
+    leg->connected = true;
+    if (leg->session->has_floor)
+        floor_join(&leg->floor, leg->implicit_request, starts_call);
+    leg->implicit_request = false;
+    if (is_new)
+        speech_leg_connected(leg);
 }

@@ -1,10 +1,10 @@
-/* The media plane of one call: its ports, and what each leg has negotiated. */
+/* The media plane of one call: its ports, what each leg has negotiated, the floor and speech. */
 #ifndef SERVER_MEDIA_MEDIA_H
 #define SERVER_MEDIA_MEDIA_H
 
 #include "server/bodies/sdp.h"
 #include "server/documents/group.h"
-#include "server/documents/service_config.h"
+#include "server/media/floor.h"
 
 struct media_session;
 struct media_leg;
@@ -14,23 +14,46 @@ bool media_is_acceptable(const struct sdp *sdp);
 /* Whether speech can pass between these two unchanged (RFC 4867 8.3.1). */
 bool media_formats_match(const struct sdp *a, const struct sdp *b);
 
-/* All legs share one pair of ports. Offers follow model. NULL if there are no ports to be had. */
-struct media_session *media_session_new(const char *address, const struct sdp *model,
-                                        const struct service_config *config);
-/* For a private call, before its legs: they accept and offer mc_no_floor_ctrl if the model has it.
- */
-void media_session_allow_no_floor(struct media_session *session);
-bool media_session_has_floor(const struct media_session *session);
+struct media_call {
+    const char *address;
+    const struct sdp *model; /* what offers follow */
+    struct floor_rules rules;
+    const char *originator; /* in a broadcast call, the only one who may talk */
+    bool is_private;        /* then the model may do without floor control */
+    /* Borrowed, and filled in before the first leg. */
+    const struct event_scope *scope;
+    /* T4 has expired: the owner releases the call. */
+    void (*inactive)(void *owner);
+    void *owner;
+};
+
+/* All legs share one pair of ports. NULL if there are no ports to be had. */
+struct media_session *media_session_new(const struct media_call *call);
+/* NULL in a call without floor control. */
+const struct floor *media_session_floor(const struct media_session *session);
+void media_session_set_urgency(struct media_session *session, enum urgency urgency);
+/* After an unconfirmed 200: keeps speech for the legs that are yet to connect. */
+void media_session_buffer(struct media_session *session);
+/* When the release begins, so that the floor does not pass from one leaver to the next. */
+void media_session_stop(struct media_session *session);
 /* After its legs. */
 void media_session_free(struct media_session *session);
 
 struct media_leg *media_leg_new(struct media_session *session, const struct group_member *member);
 void media_leg_free(struct media_leg *leg);
+/* Of this talker, until the call's changes. */
+void media_leg_set_urgency(struct media_leg *leg, enum urgency urgency);
 /* Takes the peer's offer or answer. False, with nothing changed, unless it is acceptable. */
 bool media_leg_set_remote(struct media_leg *leg, const struct sdp *remote);
 bool media_leg_has_remote(const struct media_leg *leg);
+/* Whether the offer just taken may carry an implicit floor request (TS 24.379 6.4). */
+void media_leg_allow_implicit(struct media_leg *leg, bool allowed);
 /* Our next description, valid until the one after. An answer needs the remote offer. */
 const char *media_leg_offer(struct media_leg *leg);
+/* For a 200, which media_leg_connect follows at once: it may grant the floor. */
 const char *media_leg_answer(struct media_leg *leg);
+const char *media_leg_early_answer(struct media_leg *leg);
+/* After each 200 to an INVITE or re-INVITE. The one that starts the call starts floor control. */
+void media_leg_connect(struct media_leg *leg, bool starts_call);
 
 #endif

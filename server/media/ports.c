@@ -1,6 +1,7 @@
 #include "server/media/ports.h"
 
 #include <arpa/inet.h>
+#include <errno.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -14,6 +15,19 @@ union address {
     struct sockaddr_in v4;
     struct sockaddr_in6 v6;
 };
+
+/* The speech ports of the configured range. They are used in turn, so that each rests longest. */
+static struct {
+    unsigned first, count, next;
+    bool in_use[UINT16_MAX / 2 + 1]; /* by half the number */
+} range;
+
+void media_ports_set_range(uint16_t first, uint16_t last)
+{
+    range.first = (first + 2U) & ~1U;
+    range.count = last >= range.first ? (last - range.first) / 2 + 1 : 0;
+    range.next = 0;
+}
 
 /* The system picks the port if number is 0. */
 static bool open_port(struct media_port *port, const char *host, uint16_t number)
@@ -40,12 +54,37 @@ static bool open_port(struct media_port *port, const char *host, uint16_t number
     return true;
 }
 
+/* Another program may hold some of the range. Any other failure would only be repeated. */
+static bool open_in_range(struct media_ports *ports, const char *address)
+{
+    for (unsigned tried = 0; tried < range.count; tried++) {
+        uint16_t speech = (uint16_t)(range.first + 2 * range.next);
+
+        range.next = (range.next + 1) % range.count;
+        if (range.in_use[speech / 2])
+            continue;
+        errno = 0;
+        if (open_port(&ports->speech, address, speech)) {
+            if (open_port(&ports->floor, address, (uint16_t)(speech - 1))) {
+                range.in_use[speech / 2] = true;
+                return true;
+            }
+            close(ports->speech.socket);
+        }
+        if (errno != EADDRINUSE)
+            break;
+    }
+    return false;
+}
+
 /*
  * A peer may send RTCP to the port above the speech port, so floor control takes the one below.
  * Whichever of the two the system picks, its neighbour is then asked for by number.
  */
 bool media_ports_open(struct media_ports *ports, const char *address)
 {
+    if (range.count > 0)
+        return open_in_range(ports, address);
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         struct media_port first;
         struct media_port second;
@@ -67,6 +106,7 @@ bool media_ports_open(struct media_ports *ports, const char *address)
 
 void media_ports_close(struct media_ports *ports)
 {
+    range.in_use[ports->speech.number / 2] = false;
     close(ports->speech.socket);
     close(ports->floor.socket);
 }

@@ -1,8 +1,10 @@
 #include "server/media/relay.h"
 
 #include "common/mem.h"
+#include "common/vec.h"
 #include "server/core/clock.h"
-#include "server/media/datagram.h"
+#include "server/core/timer.h"
+#include "server/media/channel.h"
 #include "server/media/description.h"
 #include "server/media/media.h"
 
@@ -10,184 +12,175 @@
 #include <string.h>
 
 enum {
-    RTP_HEADER = 12,
-    RTP_MAX_SIZE = 4096, /* over a second of AMR-WB at its highest rate */
-    RTP_VERSION = 2,
-    RTP_MARKER = 0x80,
+    MAX_HELD = 8,
+    MAX_HELD_SIZE = 1500,
 };
 
-struct channel {
-    struct datagram_socket *socket;
-    struct endpoint peer;
-};
-
-/* All zeros while it is closed. */
 struct side {
-    struct relay *relay;
-    struct media_ports ports;
-    struct channel speech, floor;
-    struct sdp *remote;
+    struct channel_peer peer;
     struct description_history sent;
+    bool owes_answer;
+};
+
+/* A floor control datagram that may have overtaken its sender's SDP answer. */
+struct held {
+    struct endpoint from;
+    size_t size;
+    uint8_t bytes[];
 };
 
 struct relay {
     char *address;
+    struct channel channel;
     struct side sides[2];
     uint64_t next_origin;
+    struct vec held;    /* oldest first */
+    struct timer flush; /* at once, but after the SIP message or Connect that is being made */
     relay_control_handler *on_control;
     void *owner;
 };
 
-static struct side *opposite(const struct side *side)
+static enum relay_side opposite(enum relay_side side)
 {
-    struct side *sides = side->relay->sides;
-
-    return side == &sides[RELAY_CLIENT] ? &sides[RELAY_UPSTREAM] : &sides[RELAY_CLIENT];
+    return side == RELAY_CLIENT ? RELAY_UPSTREAM : RELAY_CLIENT;
 }
 
-static void channel_send(const struct channel *channel, const void *bytes, size_t size)
-{
-    if (channel->peer.size)
-        datagram_send(channel->socket, &channel->peer, bytes, size);
-}
-
-/* The two peers may number the one codec differently. */
 static void on_speech(void *owner, const struct endpoint *from, const uint8_t *bytes, size_t size)
 {
-    const struct side *side = owner;
-    const struct side *other = opposite(side);
-    uint8_t packet[RTP_MAX_SIZE];
+    const struct relay *relay = owner;
+    const struct channel_peer *client = &relay->sides[RELAY_CLIENT].peer;
+    const struct channel_peer *upstream = &relay->sides[RELAY_UPSTREAM].peer;
 
-    if (!endpoint_equals(from, &side->speech.peer) || !other->remote || size < RTP_HEADER ||
-        size > sizeof packet || bytes[0] >> 6 != RTP_VERSION)
+    if (!channel_is_speech(bytes, size))
         return;
-    memcpy(packet, bytes, size);
-    packet[1] = (uint8_t)((bytes[1] & RTP_MARKER) | other->remote->speech.payload_type);
-    channel_send(&other->speech, packet, size);
+    if (endpoint_equals(from, &client->speech))
+        channel_send_speech(&relay->channel, upstream, bytes, size);
+    else if (endpoint_equals(from, &upstream->speech))
+        channel_send_speech(&relay->channel, client, bytes, size);
+}
+
+/* Returns false if it comes from neither peer. */
+static bool pass_floor(const struct relay *relay, const struct endpoint *from, const uint8_t *bytes,
+                       size_t size)
+{
+    bool from_client = endpoint_equals(from, &relay->sides[RELAY_CLIENT].peer.floor);
+    const struct side *to = &relay->sides[from_client ? RELAY_UPSTREAM : RELAY_CLIENT];
+    struct rtcp_bytes rest = {bytes, size};
+    struct rtcp_app packet;
+
+    if (!from_client && !endpoint_equals(from, &relay->sides[RELAY_UPSTREAM].peer.floor))
+        return false;
+    for (const uint8_t *start = bytes; rtcp_app_next(&rest, &packet) == RTCP_READ_OK;
+         start = rest.data) {
+        if (!str_is(packet.name, "MCPC"))
+            channel_send_floor(&relay->channel, &to->peer, start, (size_t)(rest.data - start));
+        else if (from_client && relay->on_control)
+            relay->on_control(relay->owner, &packet);
+    }
+    return true;
+}
+
+static void flush_held(void *owner)
+{
+    struct relay *relay = owner;
+    struct vec held = relay->held;
+
+    timer_stop(&relay->flush);
+    relay->held = (struct vec){0};
+    VEC_FOREACH (const struct held, each, &held)
+        pass_floor(relay, &each->from, each->bytes, each->size);
+    vec_free(&held, free);
 }
 
 static void on_floor(void *owner, const struct endpoint *from, const uint8_t *bytes, size_t size)
 {
-    const struct side *side = owner;
-    const struct relay *relay = side->relay;
-    struct rtcp_bytes rest = {bytes, size};
-    struct rtcp_app packet;
+    struct relay *relay = owner;
 
-    if (!endpoint_equals(from, &side->floor.peer))
+    if (timer_running(&relay->flush))
+        flush_held(relay);
+    if (pass_floor(relay, from, bytes, size) || relay->held.count == MAX_HELD ||
+        size > MAX_HELD_SIZE ||
+        !(relay->sides[RELAY_CLIENT].owes_answer || relay->sides[RELAY_UPSTREAM].owes_answer))
         return;
-    bool from_client = side == &relay->sides[RELAY_CLIENT];
+    struct held *held = mem_alloc(sizeof *held + size);
 
-    for (const uint8_t *start = bytes; rtcp_app_next(&rest, &packet) == RTCP_READ_OK;
-         start = rest.data) {
-        if (!str_is(packet.name, "MCPC"))
-            channel_send(&opposite(side)->floor, start, (size_t)(rest.data - start));
-        else if (from_client && relay->on_control)
-            relay->on_control(relay->owner, &packet);
-    }
+    held->from = *from;
+    held->size = size;
+    memcpy(held->bytes, bytes, size);
+    vec_add(&relay->held, held);
 }
 
-static void close_side(struct side *side)
+static void forget_side(struct relay *relay, enum relay_side which)
 {
-    if (!side->relay)
-        return;
-    datagram_close(side->speech.socket);
-    datagram_close(side->floor.socket);
-    media_ports_close(&side->ports);
-    sdp_unref(side->remote);
+    struct side *side = &relay->sides[which];
+
+    timer_stop(&relay->flush);
+    vec_free(&relay->held, free);
+    channel_peer_set(&side->peer, NULL);
     free(side->sent.text);
-    *side = (struct side){0};
-}
-
-static bool open_side(struct relay *relay, struct side *side)
-{
-    if (side->relay)
-        return true;
-    if (!media_ports_open(&side->ports, relay->address))
-        return false;
-    side->relay = relay;
-    side->sent = (struct description_history){.session_id = relay->next_origin++, .version = 1};
-    side->speech.socket = datagram_open(&side->ports.speech, on_speech, side);
-    side->floor.socket = datagram_open(&side->ports.floor, on_floor, side);
-    if (side->speech.socket && side->floor.socket)
-        return true;
-    close_side(side);
-    return false;
-}
-
-struct relay *relay_new_client_side(const char *address)
-{
-    struct relay *relay = mem_alloc(sizeof *relay);
-
-    relay->address = str_copy(address);
-    relay->next_origin = clock_wall_ms();
-    if (open_side(relay, &relay->sides[RELAY_CLIENT]))
-        return relay;
-    relay_free(relay);
-    return NULL;
+    *side = (struct side){.sent = {.session_id = relay->next_origin++, .version = 1}};
 }
 
 struct relay *relay_new(const char *address)
 {
-    struct relay *relay = relay_new_client_side(address);
+    struct relay *relay = mem_alloc(sizeof *relay);
 
-    if (relay && relay_open_upstream(relay))
-        return relay;
-    relay_free(relay);
-    return NULL;
+    if (!channel_open(&relay->channel, address, on_speech, on_floor, relay)) {
+        free(relay);
+        return NULL;
+    }
+    relay->address = str_copy(address);
+    relay->next_origin = clock_wall_ms();
+    timer_init(&relay->flush, "held-floor-messages", NULL, flush_held, relay);
+    forget_side(relay, RELAY_CLIENT);
+    forget_side(relay, RELAY_UPSTREAM);
+    return relay;
 }
 
 void relay_free(struct relay *relay)
 {
     if (!relay)
         return;
-    close_side(&relay->sides[RELAY_CLIENT]);
-    close_side(&relay->sides[RELAY_UPSTREAM]);
+    forget_side(relay, RELAY_CLIENT);
+    forget_side(relay, RELAY_UPSTREAM);
+    channel_close(&relay->channel);
     free(relay->address);
     free(relay);
 }
 
-bool relay_open_upstream(struct relay *relay)
+void relay_forget_upstream(struct relay *relay)
 {
-    return open_side(relay, &relay->sides[RELAY_UPSTREAM]);
+    forget_side(relay, RELAY_UPSTREAM);
 }
 
-void relay_close_upstream(struct relay *relay)
+static void set_remote(struct relay *relay, enum relay_side side, const struct sdp *remote)
 {
-    close_side(&relay->sides[RELAY_UPSTREAM]);
-}
-
-static void set_remote(struct side *side, const struct sdp *remote)
-{
-    struct sdp *old = side->remote;
-
-    if (!side->relay)
-        return;
-    side->remote = sdp_ref(remote);
-    side->speech.peer = endpoint_of(remote->speech.address, remote->speech.port);
-    side->floor.peer = endpoint_of(remote->floor.address, remote->floor.port);
-    sdp_unref(old);
+    channel_peer_set(&relay->sides[side].peer, remote);
+    relay->sides[side].owes_answer = false;
+    if (relay->held.count > 0)
+        timer_start(&relay->flush, 0);
 }
 
 bool relay_set_remote(struct relay *relay, enum relay_side side, const struct sdp *remote)
 {
     if (!media_is_acceptable(remote))
         return false;
-    set_remote(&relay->sides[side], remote);
+    set_remote(relay, side, remote);
     return true;
 }
 
 const struct sdp *relay_remote(const struct relay *relay, enum relay_side side)
 {
-    return relay->sides[side].remote;
+    return relay->sides[side].peer.remote;
 }
 
-/* Our end of this side, saying what the model says. */
-static struct sdp_local local_like(const struct side *side, const struct sdp *model)
+/* Our end, saying what the model says. */
+static struct sdp_local local_like(const struct relay *relay, const struct sdp *model)
 {
     return (struct sdp_local){
-        .address = side->relay->address,
-        .speech_port = side->ports.speech.number,
-        .floor_port = model->floor.present ? side->ports.floor.number : 0,
+        .address = relay->address,
+        .speech_port = relay->channel.ports.speech.number,
+        .floor_port = model->floor.present ? relay->channel.ports.floor.number : 0,
         .floor = model->floor.options,
         .key_management = model->key_management,
     };
@@ -199,13 +192,14 @@ const char *relay_offer(struct relay *relay, enum relay_side to, const struct sd
 
     if (!media_is_acceptable(offer))
         return NULL;
-    struct sdp_local local = local_like(side, offer);
+    struct sdp_local local = local_like(relay, offer);
 
     /* A pre-established session keeps its control channel through a call that has none. */
     if (to == RELAY_CLIENT && relay->on_control)
-        local.floor_port = side->ports.floor.number;
-    if (side->remote)
-        return description_next(&side->sent, sdp_write_reoffer, side->remote, local);
+        local.floor_port = relay->channel.ports.floor.number;
+    side->owes_answer = true;
+    if (side->peer.remote)
+        return description_next(&side->sent, sdp_write_reoffer, side->peer.remote, local);
     return description_next(&side->sent, sdp_write_offer, offer, local);
 }
 
@@ -216,13 +210,13 @@ const char *relay_answer(struct relay *relay, enum relay_side to, const struct s
 
     if (!media_is_acceptable(offer) || (answer && !media_is_acceptable(answer)))
         return NULL;
-    struct sdp_local local = local_like(side, answer ? answer : offer);
+    struct sdp_local local = local_like(relay, answer ? answer : offer);
 
     if (to == RELAY_CLIENT && relay->on_control)
-        local.floor_port = side->ports.floor.number;
-    set_remote(side, offer);
+        local.floor_port = relay->channel.ports.floor.number;
+    set_remote(relay, to, offer);
     if (answer) {
-        set_remote(opposite(side), answer);
+        set_remote(relay, opposite(to), answer);
     } else {
         local.floor.granted = false;
         local.key_management = NULL;
@@ -238,5 +232,6 @@ void relay_intercept(struct relay *relay, relay_control_handler *handler, void *
 
 void relay_send_control(struct relay *relay, const struct text *datagram)
 {
-    channel_send(&relay->sides[RELAY_CLIENT].floor, text_string(datagram), datagram->length);
+    channel_send_floor(&relay->channel, &relay->sides[RELAY_CLIENT].peer, text_string(datagram),
+                       datagram->length);
 }

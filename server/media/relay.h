@@ -1,6 +1,6 @@
 /*
- * The participating function's media (TS 24.380 6.4): a pair of ports towards the client, another
- * towards the controlling function, and forwarding between the two negotiated peers only.
+ * The participating function's media (TS 24.380 6.4): one pair of ports for both the client and the
+ * controlling function, and forwarding between those two negotiated peers only.
  */
 #ifndef SERVER_MEDIA_RELAY_H
 #define SERVER_MEDIA_RELAY_H
@@ -18,14 +18,14 @@ enum relay_side {
 /* Takes an MCPC packet of the client. It must not free the relay. */
 typedef void relay_control_handler(void *owner, const struct rtcp_app *packet);
 
-/* Opens both sides. NULL if there are no ports to be had. */
+/* NULL if there are no ports to be had. */
 struct relay *relay_new(const char *address);
 /* Takes NULL. */
 void relay_free(struct relay *relay);
 
 /*
  * The descriptions that we send: the other peer's media and floor parameters, at our address and
- * ports. Each is valid until the next one for that side, which must be open.
+ * ports. Each is valid until the next one for that side.
  *
  * relay_offer passes an offer on to a side, and changes no forwarding, since it may be refused.
  * relay_answer answers the offer that this side made, with the answer that the other side gave, and
@@ -42,10 +42,7 @@ bool relay_set_remote(struct relay *relay, enum relay_side side, const struct sd
 const struct sdp *relay_remote(const struct relay *relay, enum relay_side side);
 
 /* For a pre-established session, whose client side outlives each call. */
-struct relay *relay_new_client_side(const char *address);
-/* False if there are no ports to be had. Both are harmless if the side already is that way. */
-bool relay_open_upstream(struct relay *relay);
-void relay_close_upstream(struct relay *relay);
+void relay_forget_upstream(struct relay *relay);
 /* MCPC packets are never forwarded. Those of the client go to this handler. */
 void relay_intercept(struct relay *relay, relay_control_handler *handler, void *owner);
 /* Sends a datagram to the client's floor control port. */

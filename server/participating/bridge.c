@@ -294,7 +294,7 @@ static const struct leg_handlers handlers = {
 
 static struct bridge *bridge_new(const struct call_request *request, enum relay_side caller)
 {
-    struct relay *relay = relay_new(sip_local_host(request->participating->stack));
+    struct relay *relay = relay_new(sip_media_host(request->participating->stack));
 
     if (!relay)
         return NULL;

@@ -261,6 +261,13 @@ char *sip_local_uri(const struct sip_stack *stack, const char *user)
     return str_format("sip:%s@%s", user, wire_address(stack->wire));
 }
 
+const char *sip_media_host(const struct sip_stack *stack)
+{
+    const char *configured = stack->settings->media.address;
+
+    return configured ? configured : sip_local_host(stack);
+}
+
 const char *sip_local_host(const struct sip_stack *stack)
 {
     return wire_host(stack->wire);

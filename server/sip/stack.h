@@ -38,6 +38,8 @@ size_t sip_stack_subscription_count(const struct sip_stack *stack);
 char *sip_local_uri(const struct sip_stack *stack, const char *user);
 /* Our numeric address, without brackets or port: for SDP. */
 const char *sip_local_host(const struct sip_stack *stack);
+/* The address for SDP. */
+const char *sip_media_host(const struct sip_stack *stack);
 
 /* Whether the sender names the option in Supported or Require. */
 bool sip_supports(const struct sip_message *message, const char *option);

@@ -41,7 +41,8 @@ static void add_group(struct store *store, const struct stage_group *group)
     add_entry(&xml, "carol", group->carol);
     add_entry(&xml, "dave", group->dave);
     text_addf(&xml,
-              "</list>" ELEMENT("invite-members", "%s") ELEMENT("maximum-duration", "PT60S") "%s",
+              "</list>" ELEMENT("invite-members", "%s") ELEMENT("maximum-duration", "PT60S")
+                  ELEMENT("hang-timer", "PT1H") "%s",
               group->chat ? "false" : "true", group->elements ? group->elements : "");
     text_add(&xml, "<cp:ruleset><cp:rule id='all'><cp:actions>");
     for (size_t i = 0; i < ARRAY_LEN(actions); i++)
@@ -86,7 +87,7 @@ static void add_service_config(struct store *store)
     text_add(&xml, "<service-configuration-info xmlns='urn:3gpp:ns:mcpttServiceConfig:1.0'>"
                    "<service-configuration-params domain='example.org'><on-network>"
                    "<emergency-call><group-time-limit>PT20S</group-time-limit></emergency-call>"
-                   "<private-call><max-duration-with-floor-control>PT40S"
+                   "<private-call><hang-time>PT1H</hang-time><max-duration-with-floor-control>PT40S"
                    "</max-duration-with-floor-control><max-duration-without-floor-control>PT50S"
                    "</max-duration-without-floor-control></private-call>");
     add_level(&xml, "emergency", 15);

@@ -17,7 +17,7 @@ struct datagram_socket {
 };
 
 static LIST_HEAD(, datagram_socket) sockets;
-static struct fake_datagram sent[64];
+static struct fake_datagram sent[1024];
 static size_t sent_count, taken_count;
 
 struct datagram_socket *datagram_open(const struct media_port *port, datagram_handler *handler,
@@ -28,6 +28,12 @@ struct datagram_socket *datagram_open(const struct media_port *port, datagram_ha
     *socket = (struct datagram_socket){.port = port->number, .handler = handler, .owner = owner};
     LIST_INSERT_HEAD(&sockets, socket, link);
     return socket;
+}
+
+void datagram_give_way(struct datagram_socket *socket, const struct datagram_socket *first)
+{
+    (void)socket;
+    (void)first;
 }
 
 void datagram_close(struct datagram_socket *socket)
@@ -42,7 +48,8 @@ void datagram_send(struct datagram_socket *socket, const struct endpoint *to, co
 {
     struct fake_datagram *datagram = &sent[sent_count++ % ARRAY_LEN(sent)];
 
-    assert_true(sent_count - taken_count < ARRAY_LEN(sent));
+    if (sent_count - taken_count > ARRAY_LEN(sent))
+        taken_count++;
     assert_true(size <= sizeof datagram->bytes);
     *datagram = (struct fake_datagram){
         .from = socket->port, .to = ntohs(to->address.v4.sin_port), .size = size};

@@ -13,7 +13,7 @@ struct fake_datagram {
 
 /* Hands bytes, written in hexadecimal with any spaces, to our port, if it is open. */
 void fake_datagram_deliver(uint16_t from, uint16_t to, const char *hex);
-/* The oldest that was sent and not yet taken, or NULL. Valid until the next call. */
+/* The oldest of the last 1,024 that is not yet taken, or NULL. Valid until the next call. */
 const struct fake_datagram *fake_datagram_take(void);
 /* Its bytes in hexadecimal, in words of four bytes. Valid until the next call. */
 const char *fake_datagram_hex(const struct fake_datagram *datagram);

@@ -28,6 +28,27 @@ static void a_pair_is_bound_with_even_speech_above_floor_control(void **state)
     }
 }
 
+static void a_range_runs_out_and_recovers(void **state)
+{
+    struct media_ports ports = {0};
+    struct media_ports more = {0};
+
+    (void)state;
+    assert_true(media_ports_open(&more, "127.0.0.1"));
+    /* The pair stays ours at 127.0.0.1, so no other run of this test picks it. */
+    media_ports_set_range(more.floor.number, more.speech.number);
+    assert_false(media_ports_open(&ports, "127.0.0.1"));
+    for (int i = 0; i < 2; i++) {
+        assert_true(media_ports_open(&ports, "127.0.0.2"));
+        assert_int_equal(ports.speech.number, more.speech.number);
+        assert_int_equal(ports.floor.number, more.floor.number);
+        assert_false(media_ports_open(&(struct media_ports){0}, "127.0.0.2"));
+        media_ports_close(&ports);
+    }
+    media_ports_set_range(0, 0);
+    media_ports_close(&more);
+}
+
 static void a_name_is_never_resolved(void **state)
 {
     struct media_ports ports;
@@ -40,6 +61,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pair_is_bound_with_even_speech_above_floor_control),
+        cmocka_unit_test(a_range_runs_out_and_recovers),
         cmocka_unit_test(a_name_is_never_resolved),
     };
 

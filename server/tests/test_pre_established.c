@@ -67,7 +67,7 @@ static void a_change_moves_the_media_unless_it_is_refused(void **state)
     fake_send(pre.client, "INVITE",
               pre_message(NULL, PRE_SPEECH("7000") "m=application 5002 udp MCPTT\r\n", NULL));
     assert_int_equal(fake_status(pre.client, "INVITE"), 200);
-    fake_datagram_deliver(6000, FAKE_SPEECH_PORT + 2, "80610001 00000140 11223344");
+    fake_datagram_deliver(6000, FAKE_SPEECH_PORT, "80610001 00000140 11223344");
     assert_int_equal(fake_datagram_take()->to, 7000);
 }
 

@@ -13,13 +13,12 @@ enum {
     CLIENT_FLOOR = 5002,
     SERVER_SPEECH = 6000,
     SERVER_FLOOR = 6002,
-    UP_SPEECH = FAKE_SPEECH_PORT + 2,
-    UP_FLOOR = FAKE_FLOOR_PORT + 2,
     T55_MS = 700,
     T56_MS = 900,
 };
 
 #define RELEASE "84cc0002 11223344 4d435054"
+#define IDLE(digit) "85cc0003 aabbccdd 4d435054 0802000" digit
 #define ACCEPTED "82cc0003 11223344 4d435043 06020000"
 #define BUSY "82cc0003 11223344 4d435043 06020001"
 #define IDENTITY "01130373 69703a73 31406578 616d706c 652e6f72 67000000"
@@ -78,10 +77,10 @@ static void descriptions_keep_their_parameters_at_our_ports(void **state)
 
     (void)state;
     assert_non_null(strstr(sent, "c=IN IP4 127.0.0.2\r\n"));
-    assert_non_null(strstr(sent, "m=audio 40002 RTP/AVP 97\r\n"));
+    assert_non_null(strstr(sent, "m=audio 40000 RTP/AVP 97\r\n"));
     assert_non_null(strstr(sent, "a=fmtp:97 octet-align=1\r\n"));
     assert_non_null(strstr(sent, "a=key-mgmt:mikey AQID\r\n"));
-    assert_non_null(strstr(sent, "m=application 40001 udp MCPTT\r\na=fmtp:MCPTT "
+    assert_non_null(strstr(sent, "m=application 39999 udp MCPTT\r\na=fmtp:MCPTT "
                                  "mc_queueing;mc_priority=9;mc_granted;mc_implicit_request\r\n"));
     sent = relay_answer(relay, RELAY_CLIENT, offer, answer);
     assert_non_null(strstr(sent, "m=audio 40000 RTP/AVP 97\r\n"));
@@ -92,30 +91,47 @@ static void descriptions_keep_their_parameters_at_our_ports(void **state)
 static void packets_pass_between_the_negotiated_peers_only(void **state)
 {
     (void)state;
-    relay_offer(relay, RELAY_UPSTREAM, offer);
-    fake_datagram_deliver(CLIENT_FLOOR, FAKE_FLOOR_PORT, RELEASE);
-    assert_null(fake_datagram_take());
     relay_answer(relay, RELAY_CLIENT, offer, answer);
 
     fake_datagram_deliver(CLIENT_SPEECH, FAKE_SPEECH_PORT, "80e10001 00000140 11223344 f0");
-    assert_sent(UP_SPEECH, SERVER_SPEECH, "80e30001 00000140 11223344 f0");
-    fake_datagram_deliver(SERVER_SPEECH, UP_SPEECH, "80630001 00000140 11223344");
+    assert_sent(FAKE_SPEECH_PORT, SERVER_SPEECH, "80e30001 00000140 11223344 f0");
+    fake_datagram_deliver(SERVER_SPEECH, FAKE_SPEECH_PORT, "80630001 00000140 11223344");
     assert_sent(FAKE_SPEECH_PORT, CLIENT_SPEECH, "80610001 00000140 11223344");
     fake_datagram_deliver(CLIENT_FLOOR, FAKE_FLOOR_PORT, ACCEPTED " " RELEASE);
-    assert_sent(UP_FLOOR, SERVER_FLOOR, RELEASE);
-    fake_datagram_deliver(SERVER_FLOOR, UP_FLOOR, RELEASE " " DISCONNECT);
+    assert_sent(FAKE_FLOOR_PORT, SERVER_FLOOR, RELEASE);
+    fake_datagram_deliver(SERVER_FLOOR, FAKE_FLOOR_PORT, RELEASE " " DISCONNECT);
     assert_sent(FAKE_FLOOR_PORT, CLIENT_FLOOR, RELEASE);
 
     fake_datagram_deliver(CLIENT_FLOOR + 1, FAKE_FLOOR_PORT, RELEASE);
-    fake_datagram_deliver(CLIENT_SPEECH, UP_SPEECH, "80630001 00000140 11223344");
+    fake_datagram_deliver(CLIENT_FLOOR, FAKE_SPEECH_PORT, "80630001 00000140 11223344");
     fake_datagram_deliver(CLIENT_SPEECH, FAKE_SPEECH_PORT, "80");
     assert_null(fake_datagram_take());
 
-    relay_close_upstream(relay);
-    assert_true(relay_open_upstream(relay));
+    relay_forget_upstream(relay);
     fake_datagram_deliver(CLIENT_FLOOR, FAKE_FLOOR_PORT, RELEASE);
-    fake_datagram_deliver(SERVER_FLOOR, UP_FLOOR, RELEASE);
+    fake_datagram_deliver(SERVER_FLOOR, FAKE_FLOOR_PORT, RELEASE);
     assert_null(fake_datagram_take());
+}
+
+static void a_floor_message_that_overtakes_the_answer_is_held(void **state)
+{
+    (void)state;
+    relay_offer(relay, RELAY_UPSTREAM, offer);
+    fake_datagram_deliver(SERVER_FLOOR + 1, FAKE_FLOOR_PORT, RELEASE);
+    fake_datagram_deliver(SERVER_FLOOR, FAKE_FLOOR_PORT, IDLE("1"));
+    relay_answer(relay, RELAY_CLIENT, offer, answer);
+    assert_null(fake_datagram_take());
+    fake_clock_advance(0);
+    assert_sent(FAKE_FLOOR_PORT, CLIENT_FLOOR, IDLE("1"));
+    assert_null(fake_datagram_take());
+
+    relay_forget_upstream(relay);
+    relay_offer(relay, RELAY_UPSTREAM, offer);
+    fake_datagram_deliver(SERVER_FLOOR, FAKE_FLOOR_PORT, IDLE("2"));
+    relay_set_remote(relay, RELAY_UPSTREAM, answer);
+    fake_datagram_deliver(SERVER_FLOOR, FAKE_FLOOR_PORT, IDLE("3"));
+    assert_sent(FAKE_FLOOR_PORT, CLIENT_FLOOR, IDLE("2"));
+    assert_sent(FAKE_FLOOR_PORT, CLIENT_FLOOR, IDLE("3"));
 }
 
 static void only_a_numeric_unicast_address_is_a_peer(void **state)
@@ -218,6 +234,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         RELAY_TEST(descriptions_keep_their_parameters_at_our_ports),
         RELAY_TEST(packets_pass_between_the_negotiated_peers_only),
+        RELAY_TEST(a_floor_message_that_overtakes_the_answer_is_held),
         cmocka_unit_test(only_a_numeric_unicast_address_is_a_peer),
         RELAY_TEST(an_unacknowledged_connect_fails_the_call_at_c55),
         RELAY_TEST(an_unacknowledged_disconnect_ends_at_c56),

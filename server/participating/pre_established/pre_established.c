@@ -139,7 +139,7 @@ bool pre_established_take_call(struct call_request *request, bool automatic)
         request->replaces = leg_replaces(session->leg);
         return false;
     }
-    if (!session || !relay_open_upstream(session->relay))
+    if (!session)
         return false;
     pre_call_terminate(session, request, automatic);
     return true;

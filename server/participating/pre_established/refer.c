@@ -69,8 +69,6 @@ static bool admit(struct pre_session *session, struct pf_request *received,
         return false;
     if (session->call.exists)
         call_request_refuse(request, 486, WARN_NONE, procedure->clause);
-    else if (!relay_open_upstream(session->relay))
-        call_request_refuse(request, 500, WARN_NONE, procedure->clause);
     else
         return true;
     return false;

@@ -26,7 +26,7 @@ struct pre_session *pre_session_new(const struct pf_request *request)
         function->pre_sessions.count >= function->settings->limits.sessions ||
         (siblings && siblings->count >= MAX_PRE_SESSIONS_OF_USER))
         return NULL;
-    struct relay *relay = relay_new_client_side(sip_local_host(function->stack));
+    struct relay *relay = relay_new(sip_media_host(function->stack));
 
     if (!relay)
         return NULL;
@@ -174,7 +174,7 @@ void pre_session_drop_call(struct pre_session *session, const struct sip_message
     }
     session->reinvite = REINVITE_TELLS;
     upstream_close(&call->upstream, bye);
-    relay_close_upstream(session->relay);
+    relay_forget_upstream(session->relay);
     sdp_unref(call->offer);
     free(call->inviter);
     free(call->resource_priority);
