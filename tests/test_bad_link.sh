@@ -47,14 +47,18 @@ test_a_fault_still_fails_under_loss() {
 
 # Every procedure is played to its end, and the cases that fail do so for the mangled headers alone.
 mangled() {
+    local id procedures=(prearranged.call.one-refuses prearranged.tng1.abandon alert.call.upgrade
+        conference.leave chat.leave private.cancel)
     serve_behind_peer "$1" 16
     start_peer proxy "$host" no-accept-contact no-asserted-service no-rtpmap no-tag-in-180 \
         throw-away-ports
-    run_lab 1 "${cases[@]}" prearranged.call.member-invite
+    run_lab 1 "${cases[@]}" prearranged.call.member-invite "${procedures[@]}"
     played 'all(.verdict | IN("pass", "fail"))
-        and (map(select(.verdict == "pass")) | length) * 2 > length
-        and all(.deviations[]; .expected | test("accept-contact|P-Asserted-Service|sdp\\."))'
+        and all(.[].deviations[]; .expected | test("accept-contact|P-Asserted-Service|sdp\\."))'
     tail -1 output
+    for id in "${procedures[@]}"; do
+        shows "^pass +$id "
+    done
     holds out/results.json 'all(.cases[].findings[]; .arrived | test("case stopped") | not)'
 }
 

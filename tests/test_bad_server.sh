@@ -61,6 +61,8 @@ test_200_to_everything() {
         start_peer server "$transport" "$host" agreeable
         run_lab 1 --attach controlling prearranged.call.basic prearranged.refused.codec
         played 'all(.verdict == "fail")'
+        run_lab 3 --attach controlling chat.join.notifies
+        played 'all(.verdict == "inconclusive" and (.reason | contains("no usable URI")))'
         stop_peer
     done
 }

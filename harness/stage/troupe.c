@@ -1,6 +1,7 @@
 #include "harness/stage/troupe.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/mem.h"
 
@@ -101,6 +102,15 @@ static bool by_relay(const struct step *step)
     return step->phase == PHASE_SET_UP || step->phase == PHASE_CLEAN_UP;
 }
 
+/* A Request-URI that is taken from the server's message, as from its Contact, may be anything. */
+static bool lacks_uri(const json_t *planned, const json_t *expanded)
+{
+    const char *uri = setting(expanded, "uri", "");
+
+    return !str_is(uri, setting(planned, "uri", "")) &&
+           (!strchr(uri, ':') || strpbrk(uri, " \t\r\n"));
+}
+
 static bool start(struct troupe *troupe, int index, const struct part *part, struct cue cue)
 {
     struct relay *relay = troupe->relay;
@@ -109,6 +119,12 @@ static bool start(struct troupe *troupe, int index, const struct part *part, str
     struct actor *actor = NULL;
 
     cue.with = with;
+    if (!cue.dialog && lacks_uri(part->with, with)) {
+        relay_trouble(relay, TROUBLE_NO_CUE, index, "the server gave %s no usable URI in %s",
+                      part->party, setting(part->with, "uri", ""));
+        json_decref(with);
+        return false;
+    }
     if (!cue.dialog) {
         const struct party *party = plan_party(relay->plan, part->party);
 
