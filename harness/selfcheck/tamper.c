@@ -259,7 +259,9 @@ static void on_step(void *owner, struct play *play)
 static void mend(struct tamper *tamper)
 {
     tamper->mended = true;
-    if (tamper->dialog && tamper->dialog->state == DIALOG_ENDED)
+    if (!tamper->dialog)
+        return;
+    if (tamper->dialog->state == DIALOG_ENDED)
         tamper->dialog->state = tamper->state;
     if (tamper->answered) {
         tamper->answered->final = tamper->answered->ack = NULL;
