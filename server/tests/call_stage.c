@@ -71,18 +71,20 @@ static const char *id_of(char id[ID_SIZE], const char *user)
     return user ? id : NULL;
 }
 
-static void set_body(struct sip_message *message, const struct mcptt_info *info, const char *codec,
-                     bool location)
+static void set_body(struct sip_message *message, const struct mcptt_info *info,
+                     const struct ask *ask)
 {
+    const char *codec = ask->codec;
     char *sdp = str_format("v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\n"
                            "t=0 0\r\nm=audio 5000 RTP/AVP 97\r\na=rtpmap:97 %s\r\n"
                            "m=application 5002 udp MCPTT\r\n"
-                           "a=fmtp:MCPTT mc_queueing;mc_priority=9\r\n",
-                           codec ? codec : "AMR-WB/16000");
+                           "a=fmtp:MCPTT mc_queueing;mc_priority=9%s\r\n",
+                           codec ? codec : "AMR-WB/16000",
+                           ask->implicit ? ";mc_granted;mc_implicit_request" : "");
     struct body_draft body = {.info = info};
 
     body.parts[BODY_SDP] = str_is(codec, "") ? NULL : sdp;
-    body.parts[BODY_LOCATION] = location ? "<location-info>here</location-info>" : NULL;
+    body.parts[BODY_LOCATION] = ask->location ? "<location-info>here</location-info>" : NULL;
     mcptt_set_body(message, &body);
     free(sdp);
 }
@@ -114,7 +116,7 @@ static void fill(struct sip_message *message, const char *user, const struct ask
             ask->focus ? "<sip:peer@127.0.0.1>;isfocus" : "<sip:peer@127.0.0.1>");
     sip_add(message, "P-Asserted-Identity", "<sip:impu@example.org>");
     sip_add(message, "Supported", ask->without_100rel ? "timer" : "timer, 100rel");
-    set_body(message, &info, ask->codec, ask->location);
+    set_body(message, &info, ask);
 }
 
 struct fake_peer *stage_request(const char *method, const char *user, struct ask ask)
@@ -197,7 +199,7 @@ void answer_peer(struct fake_peer *peer, int status, const struct mcptt_info *in
     assert_non_null(peer);
     sip_add(&message, "Contact", "<sip:peer@127.0.0.1>");
     if (status == 200)
-        set_body(&message, info, NULL, false);
+        set_body(&message, info, &(struct ask){0});
     fake_respond(peer, "INVITE", status, &message);
     sip_message_free(&message);
 }

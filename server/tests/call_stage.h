@@ -43,6 +43,7 @@ enum {
  */
 struct stage_group {
     const char *elements;
+    const char *hang_timer;                 /* NULL for an hour */
     const char *alice, *bob, *carol, *dave; /* what each entry holds; "-" for no entry */
     const char *denied;                     /* the name of a group action that nobody has */
     const char *affiliated;                 /* names; NULL for "alice bob carol" */
@@ -57,6 +58,7 @@ struct ask {
     const char *uri, *group, *client, *originated_by;
     const char *codec; /* "" for no SDP */
     bool chat, location, focus, without_100rel;
+    bool implicit; /* the SDP asks for the floor */
     const char *without_tag;
 };
 

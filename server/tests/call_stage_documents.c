@@ -42,8 +42,9 @@ static void add_group(struct store *store, const struct stage_group *group)
     add_entry(&xml, "dave", group->dave);
     text_addf(&xml,
               "</list>" ELEMENT("invite-members", "%s") ELEMENT("maximum-duration", "PT60S")
-                  ELEMENT("hang-timer", "PT1H") "%s",
-              group->chat ? "false" : "true", group->elements ? group->elements : "");
+                  ELEMENT("hang-timer", "%s") "%s",
+              group->chat ? "false" : "true", group->hang_timer ? group->hang_timer : "PT1H",
+              group->elements ? group->elements : "");
     text_add(&xml, "<cp:ruleset><cp:rule id='all'><cp:actions>");
     for (size_t i = 0; i < ARRAY_LEN(actions); i++)
         if (!group->denied || !strstr(actions[i], group->denied))

@@ -1,10 +1,10 @@
 /*
  * Random histories of a group call, with the invariants checked after every move.
- * MCPTT_TEST_SEED sets the first history's seed, and MCPTT_TEST_RUNS how many follow from it.
  */
 #include "server/core/timer.h"
 #include "server/sip/leg.h"
 #include "server/tests/call_stage.h"
+#include "server/tests/histories.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,30 +24,14 @@ struct party {
     bool in_emergency, in_peril;
 };
 
-static unsigned long seed;
-static bool running;
-static unsigned short dice[3];
 static bool chat;
 static struct vec parties;
 static size_t known_called;
-
-static size_t roll(size_t sides)
-{
-    return (size_t)nrand48(dice) % sides;
-}
-
-#define PICK(array) (array)[roll(ARRAY_LEN(array))]
 
 /* Replaces the C library's, so that the seed also decides the waits after a 491. */
 uint32_t arc4random_uniform(uint32_t bound) /* NOLINT(readability-inconsistent-*) */
 {
     return (uint32_t)roll(bound);
-}
-
-static void require(bool holds, const char *invariant)
-{
-    if (!holds)
-        fail_msg("broken: %s", invariant);
 }
 
 static bool group_is_in(const char *priority)
@@ -319,13 +303,10 @@ static void finish(void)
             "no leg or timer outlives the call");
 }
 
-static void play(void)
+static void play(unsigned long seed)
 {
     static const char *const elements[] = {"", MAXIMUM(3), TNG1("proceed"), TNG1("abandon")};
 
-    dice[0] = (unsigned short)(seed >> 16);
-    dice[1] = (unsigned short)(seed * 40503);
-    dice[2] = (unsigned short)seed;
     chat = seed % 2;
 
     struct stage_group group = {
@@ -346,43 +327,7 @@ static void play(void)
     stage_close(NULL);
 }
 
-static unsigned long setting(const char *name, unsigned long fallback)
-{
-    const char *text = getenv(name);
-    char *end = NULL;
-    unsigned long value = text ? strtoul(text, &end, 10) : fallback;
-
-    if (text && (end == text || *end))
-        fail_msg("%s must be a number", name);
-    return value;
-}
-
-static void random_histories_keep_the_invariants(void **state)
-{
-    unsigned long runs = setting("MCPTT_TEST_RUNS", DEFAULT_RUNS);
-
-    (void)state;
-    seed = setting("MCPTT_TEST_SEED", 1);
-    print_message("%lu histories from seed %lu\n", runs, seed); /* a crash skips the teardown */
-    running = true;
-    for (; runs > 0; runs--, seed++)
-        play();
-    running = false;
-}
-
-static int name_failed_seed(void **state)
-{
-    (void)state;
-    if (running)
-        print_error("repeat with MCPTT_TEST_SEED=%lu MCPTT_TEST_RUNS=1\n", seed);
-    return 0;
-}
-
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test_teardown(random_histories_keep_the_invariants, name_failed_seed),
-    };
-
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return histories_run(play, DEFAULT_RUNS);
 }
