@@ -2,6 +2,7 @@
 
 #include "common/mem.h"
 #include "server/media/ports.h"
+#include "server/tests/fake_datagram.h"
 
 int fake_ports_open;
 bool fake_ports_exhausted;
@@ -16,6 +17,9 @@ bool media_ports_open(struct media_ports *ports, const char *address)
         pair++;
     if (fake_ports_exhausted || pair == ARRAY_LEN(taken))
         return false;
+    /* An earlier call's are forgotten. This also links the fake datagrams with the fake ports. */
+    while (fake_ports_open == 0 && fake_datagram_take())
+        continue;
     taken[pair] = true;
     *ports = (struct media_ports){{-1, (uint16_t)(FAKE_SPEECH_PORT + 2 * pair)},
                                   {-1, (uint16_t)(FAKE_FLOOR_PORT + 2 * pair)}};

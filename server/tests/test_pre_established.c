@@ -54,7 +54,7 @@ static void set_up_needs_a_user_a_control_channel_and_ports(void **state)
     assert_int_equal(set_up(FROM_ALICE, NULL), 488);
     fake_ports_exhausted = true;
     assert_int_equal(set_up(FROM_ALICE, PRE_CLIENT_SDP), 500);
-    assert_string_equal(REFER(0), "500");
+    assert_string_equal(REFER(0), "200"); /* a call uses its session's */
     fake_ports_exhausted = false;
 }
 
