@@ -62,8 +62,12 @@ static struct mutation *add_breach(const struct site *site, size_t index, enum b
                             breach == BREACH_CHANGED ? "changed" : "removed");
     struct mutation *mutation = add(site, kind_of_field(check->field), what);
 
-    mutation_aim(mutation, &check->citation,
-                 str_format(" %s: %s is ", site->part->party, check->field));
+    /* Out of its dialog, a re-INVITE is not the step's kind of message, so the step itself breaks.
+     */
+    if (!str_is(check->field, "dialog") ||
+        !str_is(entry_at(site->clean, site->slot->entry)->message->method, "INVITE"))
+        mutation_aim(mutation, &check->citation,
+                     str_format(" %s: %s is ", site->part->party, check->field));
     mutation_mark(mutation, HANDLING_BREAK, site->clean, site->slot->entry);
     mutation->check = index;
     mutation->breach = breach;

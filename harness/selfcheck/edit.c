@@ -5,7 +5,7 @@
 
 #include "common/mem.h"
 #include "harness/wire/content.h"
-#include "harness/wire/packet.h"
+#include "harness/wire/packet_table.h"
 
 #define PLAIN_SDP                                                                                  \
     "v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\n"                    \
@@ -42,6 +42,16 @@ static void put_packet_value(json_t *fields, const char *kind, const char *name,
     json_object_set_new(fields, name, value);
 }
 
+/* The parts of one field of the standard are present or absent together. */
+static bool share_a_field(const struct message *packet, const char *name, const char *other)
+{
+    const enum packet_family family = packet_family(packet->method);
+    const struct packet_field *first = packet_field_named(family, name);
+    const struct packet_field *second = packet_field_named(family, other);
+
+    return family != FAMILY_SPEECH && first && second && first->id == second->id;
+}
+
 static struct message *edit_packet(const struct message *packet, const char *name,
                                    const struct vec *values)
 {
@@ -49,7 +59,8 @@ static struct message *edit_packet(const struct message *packet, const char *nam
     struct text bytes = {0};
 
     VEC_FOREACH (const struct header, field, &packet->headers)
-        if (!str_is(field->name, name))
+        if (!str_is(field->name, name) &&
+            (values->count || !share_a_field(packet, name, field->name)))
             put_packet_value(fields, packet->method, field->name, field->value);
     VEC_FOREACH (const char, value, values)
         put_packet_value(fields, packet->method, name, value);

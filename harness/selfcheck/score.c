@@ -196,7 +196,8 @@ bool score_report(const struct score *score, bool whole, struct text *out)
                   score->idle_checks);
     if (score->repeats)
         text_addf(out, "Played again: %zu plays that proved nothing.\n", score->repeats);
-    text_addf(out, "Case runs that can fail: %zu of %zu\n", score->can_fail, score->runs);
+    if (score->runs)
+        text_addf(out, "Case runs that can fail: %zu of %zu\n", score->can_fail, score->runs);
     add_total(out, "Faults caught", faults);
     add_total(out, "Variations tolerated", variations);
 

@@ -209,7 +209,8 @@ static bool perform(struct session *session, const struct kit *kit, struct text 
         else
             trial_add(&clean, job_at, NULL, 0);
     }
-    session->score.runs = session->agenda.jobs.count;
+    /* A part of the faults does not show whether a case can fail. */
+    session->score.runs = session->options->only ? 0 : session->agenda.jobs.count;
     announce("Clean plays", clean.count);
 
     bool ok = trials_play(kit, session->options, &clean, &listener, errors);
