@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/mem.h"
+#include "harness/report/access_time.h"
 #include "harness/report/baseline.h"
 #include "harness/report/describe.h"
 #include "harness/report/html_case.h"
@@ -216,6 +217,16 @@ static void add_changes(struct text *out, const json_t *results)
     text_free(&words);
 }
 
+static void add_access_times(struct text *out, const json_t *results)
+{
+    struct text words = {0};
+
+    describe_access_times(&words, results);
+    if (words.length)
+        page_addf(out, "<p>%s</p>\n", text_string(&words));
+    text_free(&words);
+}
+
 static void add_case_list(struct text *out, const json_t *results)
 {
     size_t i;
@@ -272,6 +283,7 @@ static void add_index(struct text *out, const struct report *report)
     page_addf(out, "<h1>%s</h1>\n", title);
     add_totals(out, report->results);
     add_facts(out, report);
+    add_access_times(out, report->results);
     text_add(out, "<p class=\"notice\"><b>This is not an accredited 3GPP or GCF certificate.</b> "
                   "It records how the server behaved in the cases listed here, and says nothing "
                   "of what they do not cover.</p>\n<nav>");

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "harness/report/access_time.h"
 #include "harness/report/describe.h"
 #include "harness/report/form.h"
 #include "harness/report/journal.h"
@@ -41,6 +42,7 @@ static bool judge_file(json_t *result, struct json_file *file, const struct opti
 
         result_judge(result, judgement, json_number_value(json_object_get(result, "duration")));
         result_add_banner(result, &trace);
+        result_add_access_times(result, &trace);
         result_add_form(result, &trace, options->loaded_schemas);
         judgement_free(judgement);
     }

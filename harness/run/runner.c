@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "common/mem.h"
+#include "harness/report/access_time.h"
 #include "harness/report/form.h"
 #include "harness/report/printable.h"
 #include "harness/report/results.h"
@@ -103,6 +104,7 @@ static void on_played(void *context, struct trace *trace)
     open_result(runner, job);
     result_judge(job->result, judgement, seconds_now() - attempt->started);
     result_add_banner(job->result, trace);
+    result_add_access_times(job->result, trace);
     result_add_form(job->result, trace, runner->options->loaded_schemas);
     end_job(runner, job, attempt->plan, trace);
     judgement_free(judgement);
