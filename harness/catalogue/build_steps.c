@@ -143,6 +143,22 @@ static json_t *packet_fields(struct build *build, const struct source *step)
     return fields;
 }
 
+/* The fields, and the manner of sending. */
+static json_t *packet_content(struct build *build, const struct source *step)
+{
+    json_t *content = build_hold(build, json_object());
+    json_t *continues = build_value(build, step, "continues");
+    json_t *foreign = build_value(build, step, "foreign");
+
+    if (json_is_true(continues) &&
+        (json_is_true(foreign) || packet_family(string_of(build, step, "send")) != FAMILY_SPEECH))
+        fault(build->faults, at_key(step, "continues"), "only a party's own RTP can continue");
+    json_object_update(content, packet_fields(build, step));
+    set_if_given(content, "continues", continues);
+    set_if_given(content, "foreign", foreign);
+    return content;
+}
+
 static json_t *make_part(struct build *build, const struct source *step, json_t *out)
 {
     json_t *part = json_pack("{s:s}", "party", build->self);
@@ -153,7 +169,7 @@ static json_t *make_part(struct build *build, const struct source *step, json_t 
                             json_string(build_move(build, step->origin, move,
                                                    build_value(build, step, "with"), part)));
     if (step->kind == FORM_SEND)
-        set_if_given(part, "with", packet_fields(build, step));
+        set_if_given(part, "with", packet_content(build, step));
     set_if_given(part, "where", build_value(build, step, "where"));
     if (step->kind == FORM_EXPECT)
         json_object_set_new(part, "checks",

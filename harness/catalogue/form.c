@@ -42,6 +42,8 @@ const struct rule STEP_RULES[] = {
     {"with", KEY_OBJECT, FORM_PLAY, rule_with},
     {"with", FIXED_OBJECT, FORM_DO, NULL},
     {"fields", KEY_OBJECT, FORM_SEND, NULL},
+    {"continues", KEY_BOOLEAN, FORM_SEND, NULL},
+    {"foreign", KEY_BOOLEAN, FORM_SEND, NULL},
     {"for-each", KEY_OBJECT, FORM_DO, NULL},
     {"of", KEY_STRING, FORM_PLAY | FORM_SEND | WAITS, NULL},
     {"optional", KEY_BOOLEAN, FORM_PLAY | FORM_EXPECT, NULL},

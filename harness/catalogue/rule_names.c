@@ -207,9 +207,10 @@ static bool is_subject(const struct library *library, const char *subject)
         return known && !strchr(slash + 1, '/') && is_subject(library, slash + 1);
     }
     if (str_starts(subject, "leg.") || str_starts(subject, "alert.") ||
-        str_starts(subject, "pre-established.") || str_starts(subject, "affiliation."))
+        str_starts(subject, "queue.") || str_starts(subject, "pre-established.") ||
+        str_starts(subject, "affiliation."))
         return cast_has_user(library->cast, subject + strcspn(subject, ".") + 1);
-    return str_is(subject, "session") || str_is(subject, "priority") ||
+    return str_is(subject, "session") || str_is(subject, "priority") || str_is(subject, "floor") ||
            vec_has_string(&library->vocabulary->timers, subject);
 }
 

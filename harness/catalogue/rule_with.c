@@ -53,10 +53,18 @@ static void rule_keys(const struct review *review, struct origin origin, const j
     check_values(review, origin, value, KEY_STRING | KEY_INTEGER | KEY_NULL);
 }
 
+static void rule_payload_type(const struct review *review, struct origin origin,
+                              const json_t *value)
+{
+    if (json_integer_value(value) < 96 || json_integer_value(value) > 127)
+        fault(review->faults, origin, "a dynamic payload type is from 96 to 127");
+}
+
 static void rule_sdp(const struct review *review, struct origin origin, const json_t *value)
 {
     static const struct rule SDP[] = {
         {"codec", KEY_STRING | KEY_NULL, 0, NULL},
+        {"payload-type", KEY_INTEGER, 0, rule_payload_type},
         {"attribute", KEY_STRING | KEY_NULL, 0, NULL},
         {"floor", KEY_STRING | KEY_NULL, 0, NULL},
         {0},

@@ -34,7 +34,7 @@ static bool is_about(const struct plan *plan, const json_t *event, const char *s
         subject = after_word(subject, role, '/');
     else if (!str_is(role, DEFAULT_ROLE))
         return false;
-    if (str_is(subject, "session") || str_is(subject, "priority"))
+    if (str_is(subject, "session") || str_is(subject, "priority") || str_is(subject, "floor"))
         return str_is(kind, subject);
     if (str_is(kind, "timer"))
         return str_is(member(event, "name"), subject);

@@ -273,6 +273,15 @@ static bool is_due_to_expiry(const struct hearing *hearing, int step, int cause,
     return false;
 }
 
+/* An earlier Floor Idle, or repeat, says nothing of the time that the step is about. */
+static bool is_bygone(const struct match *match, int cause, int entry)
+{
+    const enum packet_family family = packet_family(entry_at(match, entry)->message->method);
+
+    return entry < cause && (family == FAMILY_FLOOR || family == FAMILY_SPEECH) &&
+           timeline_tolerates(match, entry);
+}
+
 static void hear_absent(struct hearing *hearing, int step, const struct part *part)
 {
     const struct match *match = hearing->match;
@@ -285,7 +294,7 @@ static void hear_absent(struct hearing *hearing, int step, const struct part *pa
         text_addf(&hearing->expected, " for %" PRId64 " ms", plan->during_ms);
     for (int i = 0; i < step_limit(match, step); i++) {
         if ((match->takers[i] != NO_STEP && match->takers[i] < step) ||
-            !take_fits(match, step, part, &slot, i) ||
+            !take_fits(match, step, part, &slot, i) || is_bygone(match, slot.cause, i) ||
             is_due_to_expiry(hearing, step, slot.cause, i))
             continue;
         hearing->blamed[i] = true;

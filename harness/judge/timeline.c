@@ -149,8 +149,8 @@ static bool is_presence_upkeep(const struct match *match, const struct entry *en
                            : str_is(method, "NOTIFY");
 }
 
-/* When a server sends Floor Idle is left open by TS 24.380, and a receiver skips what it cannot
- * read. */
+/* When a server sends Floor Idle or a place in the queue is left open by TS 24.380, and a receiver
+ * skips what it cannot read. */
 static bool tolerates_packet(const struct plan *plan, const struct entry *entry)
 {
     const char *kind = entry->message->method;
@@ -158,7 +158,8 @@ static bool tolerates_packet(const struct plan *plan, const struct entry *entry)
     if (entry->message->defect || !entry->party)
         return true;
     return packet_family(kind) != FAMILY_SESSION &&
-           (!plan->floor || str_is(kind, "Floor Idle") || str_is(kind, "Floor Ack"));
+           (!plan->floor || str_is(kind, "Floor Idle") || str_is(kind, "Floor Ack") ||
+            str_is(kind, "Floor Queue Position Info"));
 }
 
 bool timeline_tolerates(const struct match *match, int index)

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/mem.h"
 #include "harness/stage/arrival.h"
@@ -11,9 +12,11 @@
 
 enum {
     DATAGRAM_LIMIT = 65536,
-    SPEECH_LIMIT = 1000,  /* in one case; what follows is not recorded */
+    SPEECH_LIMIT = 5000,  /* in one case; what follows is not recorded */
     CONTROL_LIMIT = 2000, /* a server that sends more is babbling */
     FRAME_TICKS = 320,    /* 20 ms of AMR-WB */
+    PACE_FRAMES = 8,      /* speech that continues is as sparse as in a pause (TS 26.193) */
+    PACE_MS = 20 * PACE_FRAMES,
 };
 
 struct channel {
@@ -21,7 +24,11 @@ struct channel {
     struct dialog *dialog;
     struct watcher speech, control;
     uint32_t ssrc;
-    unsigned frames;
+    unsigned frames, packets;
+    json_t *talk;                /* the fields of the speech that continues, or NULL */
+    int64_t talk_us;             /* when its next frame is due */
+    const struct message *heard; /* the latest RTP */
+    const char *asked;           /* the floor message that a step has sent since the latest came */
     /* By family: the latest packet, while another like it would be a repeat. */
     const struct entry *latest[FAMILY_SPEECH];
     bool withheld[FAMILY_SPEECH]; /* a step is to acknowledge it */
@@ -78,6 +85,21 @@ static bool call_started_since(const struct trace *trace, const struct entry *si
     return false;
 }
 
+/* The answer to a floor message is news, even if it says the same as before. */
+static bool may_answer(const char *asked, const char *kind)
+{
+    if (str_is(kind, "Floor Granted"))
+        return str_is(asked, "Floor Request");
+    return asked && !str_is(kind, "Floor Revoke");
+}
+
+static void notice_speech(struct channel *channel, struct entry *entry)
+{
+    entry->repeat = channel->heard && str_is(message_header(channel->heard, "payload"),
+                                             message_header(entry->message, "payload"));
+    channel->heard = entry->message;
+}
+
 static void notice(struct channel *channel, struct entry *entry)
 {
     struct relay *relay = channel->all->relay;
@@ -85,9 +107,16 @@ static void notice(struct channel *channel, struct entry *entry)
     const struct entry *latest = channel->latest[family];
     const char *wanted = packet_wants(entry->message);
 
-    entry->repeat = latest && packet_restates(latest->message, entry->message) &&
-                    !(family == FAMILY_SESSION && call_started_since(&relay->trace, latest));
+    /* It says nothing of the floor, so it may come between a message and its repeat. */
+    if (str_is(entry->message->method, "Floor Ack"))
+        return;
+    entry->repeat =
+        latest && packet_restates(latest->message, entry->message) &&
+        !(family == FAMILY_SESSION ? call_started_since(&relay->trace, latest)
+                                   : may_answer(channel->asked, entry->message->method));
     if (!entry->repeat) {
+        if (family == FAMILY_FLOOR)
+            channel->asked = NULL;
         channel->latest[family] = entry;
         channel->withheld[family] =
             wanted && reflex_is_deferred(channel->all->reflexes, entry->party, wanted);
@@ -175,9 +204,11 @@ void channels_deliver(struct channels *channels, struct arrival arrival)
 
     if (arrival.hop.arrived_us > channels->relay->origin_us)
         entry->time_us = arrival.hop.arrived_us - channels->relay->origin_us;
-    if (arrival.message->port == PORT_SPEECH || arrival.message->defect)
+    if (arrival.message->defect)
         return;
-    if (is_stray(channel, &arrival.hop.address)) {
+    if (arrival.message->port == PORT_SPEECH) {
+        notice_speech(channel, entry);
+    } else if (is_stray(channel, &arrival.hop.address)) {
         free(entry->party);
         entry->party = NULL;
     } else {
@@ -218,10 +249,30 @@ static json_t *usual_fields(struct channel *channel, const char *kind)
     if (!str_is(kind, "RTP"))
         return json_object();
     channel->frames++;
+    channel->packets++;
     /* RFC 4867 4.3: no mode request, and one frame without data. */
     return json_pack("{sIsIsIss}", "payload-type", (json_int_t)channel->dialog->media.payload_type,
-                     "sequence", (json_int_t)channel->frames, "timestamp",
+                     "sequence", (json_int_t)channel->packets, "timestamp",
                      (json_int_t)channel->frames * FRAME_TICKS, "payload", "f7c0");
+}
+
+static bool is_foreign(const json_t *fields)
+{
+    return json_is_true(json_object_get(fields, "foreign"));
+}
+
+/* A port of the same host that no SDP names. */
+static int bind_foreign(const struct channel *channel, struct entry *entry)
+{
+    union address address = channel->dialog->media.speech_address;
+
+    address_set_port(&address, 0);
+
+    const int fd = address_bind(&address, SOCK_DGRAM);
+
+    free(entry->local);
+    entry->local = address_text(&address);
+    return fd;
 }
 
 static void transmit(struct channel *channel, const union address *to, const char *kind,
@@ -233,15 +284,30 @@ static void transmit(struct channel *channel, const union address *to, const cha
 
     json_object_update(all, (json_t *)fields);
     packet_write(&bytes, kind, all, channel->ssrc);
-    record(channel, ENTRY_SENT,
-           packet_parse(port, channel->dialog->call_id, bytes.data, bytes.length), to)
-        ->step = step;
-    if (sendto(port == PORT_SPEECH ? channel->speech.fd : channel->control.fd, bytes.data,
-               bytes.length, 0, &to->any, address_size(to)) < 0)
+
+    struct entry *entry =
+        record(channel, ENTRY_SENT,
+               packet_parse(port, channel->dialog->call_id, bytes.data, bytes.length), to);
+    const int own = port == PORT_SPEECH ? channel->speech.fd : channel->control.fd;
+    const int fd = is_foreign(fields) ? bind_foreign(channel, entry) : own;
+
+    entry->step = step;
+    entry->repeat = port == PORT_SPEECH && step == NO_STEP;
+    if (fd < 0 || sendto(fd, bytes.data, bytes.length, 0, &to->any, address_size(to)) < 0)
         relay_trouble(channel->all->relay, TROUBLE_UNREACHABLE, step, "cannot send %s: %s", kind,
                       strerror(errno));
+    if (fd >= 0 && fd != own)
+        close(fd);
     text_free(&bytes);
     json_decref(all);
+}
+
+static void set_talk(struct channel *channel, const json_t *fields)
+{
+    json_decref(channel->talk);
+    channel->talk =
+        json_is_true(json_object_get(fields, "continues")) ? json_deep_copy(fields) : NULL;
+    channel->talk_us = now_us() + PACE_MS * US_PER_MS;
 }
 
 bool channels_send(struct channels *channels, struct dialog *dialog, const char *kind,
@@ -264,12 +330,29 @@ bool channels_send(struct channels *channels, struct dialog *dialog, const char 
     if (step == NO_STEP)
         return permitted;
     channels->relay->latest_us = now_us();
+    if (is_foreign(fields))
+        return permitted;
+    if (family == FAMILY_SPEECH || str_is(kind, "Floor Release"))
+        set_talk(channel, permitted ? fields : NULL);
     if (family != FAMILY_SPEECH)
         channel->withheld[family] = false;
-    /* The answer to a floor message is news, even if it says the same as before. */
     if (family == FAMILY_FLOOR && !str_is(kind, "Floor Ack"))
-        channel->latest[family] = NULL;
+        channel->asked = kind;
     return permitted;
+}
+
+void channels_tick(struct channels *channels)
+{
+    VEC_FOREACH (struct channel, channel, &channels->open) {
+        if (!channel->talk || channel->dialog->state == DIALOG_ENDED ||
+            !loop_due(channels->relay->loop, channel->talk_us))
+            continue;
+        channel->frames += PACE_FRAMES - 1;
+        if (has_far_end(channel->dialog, PORT_SPEECH))
+            channels_send(channels, channel->dialog, "RTP", channel->talk, NO_STEP);
+        channel->talk_us = now_us() + PACE_MS * US_PER_MS;
+        loop_due(channels->relay->loop, channel->talk_us);
+    }
 }
 
 static void acknowledge(struct channel *channel)
@@ -300,6 +383,7 @@ void channels_free(struct channels *channels)
         loop_forget(channels->relay->loop, &channel->speech);
         loop_forget(channels->relay->loop, &channel->control);
         channel->dialog->media.open = false;
+        json_decref(channel->talk);
         vec_free(&channel->owed, NULL);
     }
     vec_free(&channels->open, free);

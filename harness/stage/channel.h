@@ -26,9 +26,14 @@ void channels_react(struct channels *channels);
  */
 struct dialog *channels_find(const struct channels *channels, const char *party, const char *kind,
                              const struct message *labelled);
-/* For a dialog that channels_find gave. Returns false after recording the trouble. */
+/*
+ * For a dialog that channels_find gave. Returns false after recording the trouble. Beside the
+ * packet's own, fields may have "continues" and "foreign" (docs/packets.md).
+ */
 bool channels_send(struct channels *channels, struct dialog *dialog, const char *kind,
                    const json_t *fields, int step);
+/* Sends the frames that are due of the speech that continues. */
+void channels_tick(struct channels *channels);
 /* Closes the ports. Comes before the dialogs are freed. */
 void channels_free(struct channels *channels);
 

@@ -162,10 +162,13 @@ char *media_describe(struct media *media, const union address *local,
     const char *codec = json_string_value(json_object_get(wanted, "codec"));
     const char *floor = json_string_value(json_object_get(wanted, "floor"));
     const char *attribute = json_string_value(json_object_get(wanted, "attribute"));
+    const json_t *payload_type = json_object_get(wanted, "payload-type");
     struct text streams = {0};
 
     if (!media->open && !open_ports(media, local))
         return NULL;
+    if (payload_type)
+        media->payload_type = (unsigned long)json_integer_value(payload_type);
     if (attribute)
         text_addf(&streams, "a=%s\r\n", attribute);
     if (offer)

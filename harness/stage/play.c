@@ -344,6 +344,8 @@ void play_advance(struct play *play)
     }
     if (play->filter)
         play->filter->turning(play->filter->owner, play);
+    if (play->act < ACT_HANGING_UP)
+        channels_tick(&play->channels);
     relay_tick(relay);
     VEC_FOREACH (struct actor, actor, &play->troupe.actors)
         actor_tick(actor);

@@ -1,4 +1,5 @@
 /* A dialog's media ports, against a socket on loopback that stands for the server's. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -29,6 +30,7 @@ static struct {
     union address far;
     int socket;
     bool news;
+    char speech[64]; /* the server's m=audio line, if it has one */
 } scene;
 
 static int set_up(void **state)
@@ -79,8 +81,8 @@ static int tear_down(void **state)
 static void server_answers(void)
 {
     char *text = str_format("SIP/2.0 200 OK" HEAD "Content-Type: application/sdp\r\n\r\nv=0\r\n"
-                            "c=IN IP4 127.0.0.1\r\nm=application %u udp MCPTT\r\n",
-                            address_port(&scene.far));
+                            "c=IN IP4 127.0.0.1\r\nm=application %u udp MCPTT\r\n%s",
+                            address_port(&scene.far), scene.speech);
 
     scene.response = message_parse(text, strlen(text));
     exchange_add_response(scene.invite, scene.response);
@@ -152,6 +154,64 @@ static void the_answer_to_a_floor_message_is_no_repeat(void **state)
     assert_trace("<Floor Idle~Floor Idle>Floor Release<Floor Idle");
 }
 
+static void a_repeat_that_crosses_a_release_stays_one(void **state)
+{
+    static const char *const REPEATED[] = {"86cc0003 aabbccdd 4d435054 02020004",
+                                           "81cc0003 aabbccdd 4d435054 0102001e"};
+
+    (void)state;
+    server_answers();
+    for (size_t i = 0; i < ARRAY_LEN(REPEATED); i++) {
+        arrives(scene.socket, REPEATED[i]);
+        assert_true(channels_send(&scene.channels, scene.dialog, "Floor Release", NULL, 0));
+        arrives(scene.socket, "8acc0004 aabbccdd 4d435054 0a020002 0c020400");
+        arrives(scene.socket, REPEATED[i]);
+    }
+    assert_true(channels_send(&scene.channels, scene.dialog, "Floor Request", NULL, 0));
+    arrives(scene.socket, REPEATED[1]);
+    assert_trace(
+        "<Floor Revoke>Floor Release<Floor Ack~Floor Revoke"
+        "<Floor Granted>Floor Release<Floor Ack~Floor Granted>Floor Request<Floor Granted");
+}
+
+/* Returns the port that it came from. */
+static unsigned server_reads(void)
+{
+    char bytes[256];
+    union address source;
+    socklen_t room = sizeof(source);
+
+    assert_true(recvfrom(scene.socket, bytes, sizeof(bytes), 0, &source.any, &room) > 0);
+    return address_port(&source);
+}
+
+static void speech_continues_until_the_release(void **state)
+{
+    json_t *talk = json_pack("{sb}", "continues", true),
+           *foreign = json_pack("{sb}", "foreign", true);
+    const unsigned own = address_port(&scene.dialog->media.speech_address);
+
+    (void)state;
+    snprintf(scene.speech, sizeof(scene.speech), "m=audio %u RTP/AVP 97\r\n",
+             address_port(&scene.far));
+    server_answers();
+    assert_true(channels_send(&scene.channels, scene.dialog, "RTP", talk, 0));
+    assert_int_equal(server_reads(), own);
+    assert_true(channels_send(&scene.channels, scene.dialog, "RTP", foreign, 0));
+    assert_int_not_equal(server_reads(), own);
+    for (int i = 0; i < 10 && scene.relay.trace.entries.count < 3; i++) {
+        loop_wait(&scene.loop, 200 * US_PER_MS);
+        channels_tick(&scene.channels);
+    }
+    assert_true(channels_send(&scene.channels, scene.dialog, "Floor Release", NULL, 0));
+    scene.loop.wake_us = NEVER;
+    loop_wait(&scene.loop, 200 * US_PER_MS);
+    channels_tick(&scene.channels);
+    assert_trace(">RTP>RTP>RTP>Floor Release");
+    json_decref(talk);
+    json_decref(foreign);
+}
+
 static void a_packet_from_another_port_is_for_no_party(void **state)
 {
     (void)state;
@@ -210,6 +270,8 @@ int main(void)
         SCENE_TEST(a_packet_that_overtakes_the_sdp_is_acknowledged_after_it),
         SCENE_TEST(a_deferral_holds_for_the_repeats),
         SCENE_TEST(the_answer_to_a_floor_message_is_no_repeat),
+        SCENE_TEST(a_repeat_that_crosses_a_release_stays_one),
+        SCENE_TEST(speech_continues_until_the_release),
         SCENE_TEST(a_packet_from_another_port_is_for_no_party),
         cmocka_unit_test(only_the_servers_addresses_are_permitted),
         cmocka_unit_test(a_referred_uri_carries_its_content_escaped),

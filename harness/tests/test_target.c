@@ -174,7 +174,7 @@ static void documents_take_the_profiles_identities_and_values(void **state)
     assert_non_null(load(f, "a.json",
                          "'server': {}, 'domain': 'lab.test', 'groups': {'plain': 'sip:g@x.test'},"
                          "'users': {'bob': {'id': 'sip:b&b@x.test'}},"
-                         "'timers': {'TNG1': 2, 'TNG2': 1.5, 'TNG3': 40},"
+                         "'timers': {'TNG1': 2, 'TNG2': 1.5, 'TNG3': 40, 'T2': 9, 'T4': 7},"
                          "'resource-priority': {'imminent-peril': 'mcpttq.7'}"));
     assert_true(provision_folder(f->cast, f->profile, 2, f->folder, &f->errors));
     assert_written(f, "groups/plain.xml", "<list-service uri=\"sip:g@x.test\"");
@@ -183,6 +183,9 @@ static void documents_take_the_profiles_identities_and_values(void **state)
     assert_written(f, "groups/required-abandon.xml", "required-members>PT2S<");
     assert_written(f, "groups/required-abandon.xml", "maximum-duration>PT1H<");
     assert_written(f, "groups/short-call.xml", "maximum-duration>PT40S<");
+    assert_written(f, "groups/short-call.xml", "hang-timer>PT1H<");
+    assert_written(f, "groups/short-hang.xml", "hang-timer>PT7S<");
+    assert_written(f, "service-configuration.xml", "<time-limit>PT9S<");
     assert_written(f, "service-configuration.xml", "<group-time-limit>PT1.5S<");
     assert_written(f, "service-configuration.xml", "namespace>mcpttq<");
     assert_written(f, "service-configuration.xml", "priority>7<");
