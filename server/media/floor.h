@@ -8,6 +8,11 @@
 
 #include <sys/queue.h>
 
+/* To one who sent without permission and never releases. After that it may ask again. */
+enum {
+    MAX_REVOKES = 10
+};
+
 /* 6.3.4. */
 enum floor_state {
     G_START,

@@ -23,6 +23,7 @@ enum floor_cause {
     DENY_ONLY_PARTICIPANT = 3,
     DENY_RECEIVE_ONLY = 5,
     DENY_QUEUE_FULL = 7,
+    DENY_OTHER = 255,
     REVOKE_TOO_LONG = 2,
     REVOKE_NO_PERMISSION = 3,
     REVOKE_PRE_EMPTED = 4,
@@ -75,9 +76,46 @@ struct floor_output {
     bool may_request;
     uint16_t sequence, indicator;
     enum floor_type acknowledged;
+    bool by_non_controlling;         /* the source of a Floor Ack */
     const struct floor_track *track; /* or NULL */
 };
 
 void floor_message_write(struct text *datagram, uint32_t ssrc, const struct floor_output *output);
+
+/* The rest is for a non-controlling function, which passes messages on (6.5). */
+
+/* Adds a reference, and the field if need be. type may be NULL. False if there is no room. */
+bool floor_track_push(struct floor_track *track, bool can_queue, const char *type,
+                      uint32_t reference);
+/* Takes the last reference off a track that is present, and the field if that was the only one. */
+uint32_t floor_track_pop(struct floor_track *track);
+
+/* What routing needs of a message in either direction. Absent numbers are 0. */
+struct floor_summary {
+    enum floor_type type;
+    bool wants_ack;
+    uint16_t indicator;
+    uint32_t talker_ssrc;
+    struct rtcp_bytes talker; /* borrowed from the packet */
+    struct floor_track track;
+};
+
+/* False unless it is one of enum floor_type. */
+bool floor_message_summarise(const struct rtcp_app *packet, struct floor_summary *summary);
+
+struct floor_changes {
+    uint32_t ssrc;
+    bool keeps_ack_bit;
+    const struct floor_track *track; /* or NULL */
+    const char *user;                /* for a Floor Request, as is the next */
+    uint8_t max_priority;
+    uint16_t sequence; /* for Floor Taken and Floor Idle */
+    bool receive_only;
+    bool queueing;
+};
+
+/* Appends a copy of a message that has a summary. Its other fields go through unread. */
+void floor_message_forward(struct text *datagram, const struct rtcp_app *packet,
+                           const struct floor_changes *changes);
 
 #endif

@@ -3,11 +3,6 @@
 
 #include "common/mem.h"
 
-/* To one who sent without permission and never releases. After that it may ask again. */
-enum {
-    MAX_REVOKES = 10
-};
-
 struct step {
     struct floor_participant *to;
     const struct floor_request *request; /* the message that came, or NULL */

@@ -27,7 +27,9 @@ static void on_floor(void *owner, const struct endpoint *from, const uint8_t *by
         if (leg->connected && endpoint_equals(from, &leg->peer.floor))
             break;
     while (leg && rtcp_app_next(&rest, &packet) == RTCP_READ_OK)
-        if (floor_message_read(&packet, &input))
+        if (session->relay.upstream)
+            floor_relay_receive(leg, &packet);
+        else if (floor_message_read(&packet, &input))
             floor_receive(&leg->floor, &input);
 }
 
@@ -114,11 +116,15 @@ struct media_leg *media_leg_new(struct media_session *session, const struct grou
     floor_add(&session->floor, &leg->floor, leg->user, leg);
     leg->floor.receive_only =
         member->receive_only || (rules->broadcast && !str_is(member->id, session->originator));
+    if (session->relay.upstream)
+        floor_relay_add(leg, member->participant_type);
     return leg;
 }
 
 void media_leg_free(struct media_leg *leg)
 {
+    if (leg->session->relay.upstream)
+        floor_relay_remove(leg);
     speech_leg_leaves(leg);
     TAILQ_REMOVE(&leg->session->legs, leg, link);
     floor_remove(&leg->floor);
@@ -190,6 +196,8 @@ void media_leg_connect(struct media_leg *leg, bool starts_call)
     leg->connected = true;
     if (leg->session->has_floor)
         floor_join(&leg->floor, leg->implicit_request, starts_call);
+    else if (is_new && leg->session->relay.upstream)
+        floor_relay_join(leg);
     leg->implicit_request = false;
     if (is_new)
         speech_leg_connected(leg);

@@ -40,6 +40,13 @@ void media_session_stop(struct media_session *session);
 void media_session_free(struct media_session *session);
 
 struct media_leg *media_leg_new(struct media_session *session, const struct group_member *member);
+/*
+ * The leg to the controlling function, which makes this the session of a non-controlling one
+ * (TS 24.380 6.5). It comes before the members' legs, and goes after them.
+ */
+struct media_leg *media_leg_new_upstream(struct media_session *session);
+/* For such a session: the member who has the floor, or NULL; and whether anyone has it. */
+const char *media_session_relayed_holder(const struct media_session *session, bool *is_taken);
 void media_leg_free(struct media_leg *leg);
 /* Of this talker, until the call's changes. */
 void media_leg_set_urgency(struct media_leg *leg, enum urgency urgency);

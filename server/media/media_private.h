@@ -1,4 +1,4 @@
-/* What media.c and speech.c share. */
+/* What media.c, speech.c and floor_relay.c share. */
 #ifndef SERVER_MEDIA_MEDIA_PRIVATE_H
 #define SERVER_MEDIA_MEDIA_PRIVATE_H
 
@@ -16,6 +16,22 @@ struct speech_buffer {
     struct timer playout;
 };
 
+/* In place of the floor control server, at a non-controlling function. */
+struct floor_relay {
+    struct media_leg *upstream; /* NULL in any other call */
+    struct media_leg *holder;   /* NULL unless one of our members has the floor */
+    struct text status;         /* the last Floor Taken or Floor Idle, if any */
+    bool is_taken;
+    uint16_t indicator; /* of the controlling function's last message that had one */
+};
+
+/* What that keeps of a member, beside struct floor_participant. */
+struct relayed_member {
+    struct floor_track track; /* with our reference alone */
+    uint32_t reference;
+    bool has_requested; /* so the controlling function may hold a request or a grant */
+};
+
 struct media_session {
     char *address;
     char *originator;
@@ -25,6 +41,7 @@ struct media_session {
     bool floor_declined; /* by mc_no_floor_ctrl */
     bool has_floor;
     struct floor floor;
+    struct floor_relay relay;
     TAILQ_HEAD(, media_leg) legs; /* oldest first */
     struct speech_buffer buffer;
 };
@@ -37,6 +54,7 @@ struct media_leg {
     struct channel_peer peer;
     struct description_history sent;
     struct floor_participant floor;
+    struct relayed_member relayed;
     bool connected;
     bool implicit_request; /* accepted, and not yet made */
     bool behind;           /* it hears the buffer, and not yet the talker */
@@ -47,5 +65,12 @@ struct media_leg {
 void speech_receive(void *owner, const struct endpoint *from, const uint8_t *bytes, size_t size);
 void speech_leg_connected(struct media_leg *leg);
 void speech_leg_leaves(struct media_leg *leg);
+
+/* floor_relay.c: for a session that has an upstream leg. */
+void floor_relay_add(struct media_leg *leg, const char *participant_type);
+void floor_relay_join(struct media_leg *leg);
+void floor_relay_remove(struct media_leg *leg);
+void floor_relay_receive(struct media_leg *leg, const struct rtcp_app *packet);
+bool floor_relay_admits_speech(struct media_leg *leg);
 
 #endif

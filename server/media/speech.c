@@ -93,7 +93,7 @@ static void record(const struct media_leg *talker, const uint8_t *bytes, uint16_
         buffer->first_packet_us = clock_now_us();
     }
     if (buffer->talker != talker) {
-        if (talker->session->has_floor)
+        if (talker->session->has_floor || talker->session->relay.upstream)
             discard_buffer(talker->session);
     } else if (buffer->used + sizeof size + size <= BUFFER_BYTES) {
         memcpy(buffer->bytes + buffer->used, &size, sizeof size);
@@ -137,7 +137,8 @@ void speech_receive(void *owner, const struct endpoint *from, const uint8_t *byt
     struct media_leg *talker = channel_is_speech(bytes, size) ? find_talker(session, from) : NULL;
     const struct media_leg *leg;
 
-    if (!talker || (session->has_floor && !floor_admits_speech(&talker->floor)))
+    if (!talker || (session->has_floor && !floor_admits_speech(&talker->floor)) ||
+        (session->relay.upstream && !floor_relay_admits_speech(talker)))
         return;
     if (session->buffer.bytes)
         record(talker, bytes, (uint16_t)size);
