@@ -20,12 +20,12 @@ static void add_retry_after(const struct request *request, struct sip_message *r
     sip_add(response, "Retry-After", "5");
 }
 
-static bool offers_speech(const struct request *request)
+bool admission_offers_speech(const struct request *request)
 {
     return media_is_acceptable(request->body.sdp);
 }
 
-static bool has_feature_tags(const struct request *request)
+bool admission_has_feature_tags(const struct request *request)
 {
     return mcptt_has_feature_tags(request->message);
 }
@@ -39,7 +39,7 @@ static bool may_make_prearranged_calls(const struct request *request)
            !vec_has_string(&controlling->settings->policy.deny_prearranged, request->user);
 }
 
-static bool type_suits_prearranged(const struct request *request)
+bool admission_type_suits_prearranged(const struct request *request)
 {
     return request->info->session_type == SESSION_TYPE_PREARRANGED;
 }
@@ -61,7 +61,7 @@ static bool is_affiliated_or_eligible(const struct request *request)
            (request->controlling->rules->priority_call_affiliates && request_has_priority(request));
 }
 
-static bool may_initiate(const struct request *request)
+bool admission_may_initiate(const struct request *request)
 {
     return group_allows(request->group->document, request->user, GROUP_MAY_INITIATE);
 }
@@ -171,8 +171,8 @@ static bool session_is_the_groups(const struct request *request)
 static const struct check group_checks[] = {
     {"10.1.1.4.2/1", admission_has_resources, 500, WARN_NONE, add_retry_after},
     {"F.1", request_is_readable, 400, WARN_NONE, NULL},
-    {"10.1.1.4.2/2", offers_speech, 488, WARN_NONE, NULL},
-    {"10.1.1.4.2/3", has_feature_tags, 403, WARN_NONE, NULL},
+    {"10.1.1.4.2/2", admission_offers_speech, 488, WARN_NONE, NULL},
+    {"10.1.1.4.2/3", admission_has_feature_tags, 403, WARN_NONE, NULL},
     {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},
     {"F.1", request_names_parties, 400, WARN_NONE, NULL},
     /* Step 4 of Release 13, then step 4 of Release 16. */
@@ -182,7 +182,7 @@ static const struct check group_checks[] = {
     {"6.3.5.2", request_group_exists, 404, WARN_113_NO_GROUP, NULL},
     {"6.3.5.2", request_group_is_enabled, 403, WARN_115_GROUP_DISABLED, NULL},
     {"6.3.5.2", request_is_from_member, 403, WARN_116_NOT_A_MEMBER, NULL},
-    {"6.3.5.2", type_suits_prearranged, 404, WARN_117_IS_PREARRANGED, NULL},
+    {"6.3.5.2", admission_type_suits_prearranged, 404, WARN_117_IS_PREARRANGED, NULL},
     {0},
 };
 
@@ -196,7 +196,7 @@ static const struct check priority_checks[] = {
 
 static const struct check start_checks[] = {
     {"10.1.1.4.2/14a", is_affiliated_or_eligible, 403, WARN_120_NOT_AFFILIATED, NULL},
-    {"10.1.1.4.2/14b", may_initiate, 403, WARN_119_MAY_NOT_INITIATE, NULL},
+    {"10.1.1.4.2/14b", admission_may_initiate, 403, WARN_119_MAY_NOT_INITIATE, NULL},
     {"10.1.1.4.2/14g", has_its_affiliated_members, 480, WARN_112_ABANDONED, NULL},
     {0},
 };
@@ -212,8 +212,8 @@ static const struct check join_checks[] = {
 static const struct check rejoin_checks[] = {
     {"10.1.1.4.5", session_exists, 404, WARN_NONE, NULL},
     {"F.1", request_is_readable, 400, WARN_NONE, NULL},
-    {"10.1.1.4.5", offers_speech, 488, WARN_NONE, NULL},
-    {"10.1.1.4.5", has_feature_tags, 403, WARN_NONE, NULL},
+    {"10.1.1.4.5", admission_offers_speech, 488, WARN_NONE, NULL},
+    {"10.1.1.4.5", admission_has_feature_tags, 403, WARN_NONE, NULL},
     {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},
     {"F.1", request_names_parties, 400, WARN_NONE, NULL},
     {"10.1.1.4.5", session_is_the_groups, 404, WARN_NONE, NULL},
@@ -227,7 +227,7 @@ static const struct check rejoin_checks[] = {
 
 static const struct check chat_checks[] = {
     {"10.1.2.4.1.1/1", admission_has_resources, 500, WARN_NONE, add_retry_after},
-    {"10.1.2.4.1.1/2", has_feature_tags, 403, WARN_NONE, NULL},
+    {"10.1.2.4.1.1/2", admission_has_feature_tags, 403, WARN_NONE, NULL},
     {"10.1.2.4.1.1/2c", is_not_a_focus, 403, WARN_NONE, NULL},
     {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},
     {"F.1", request_names_parties, 400, WARN_NONE, NULL},
@@ -254,7 +254,7 @@ static const struct check chat_header_checks[] = {
 };
 
 static const struct check chat_session_checks[] = {
-    {"10.1.2.4.1.1/9", offers_speech, 488, WARN_NONE, NULL},
+    {"10.1.2.4.1.1/9", admission_offers_speech, 488, WARN_NONE, NULL},
     {"10.1.2.4.1.1", has_room, 486, WARN_122_TOO_MANY, NULL},
     {"10.1.2.4.1.1", is_not_already_calling, 486, WARN_NONE, NULL},
     {0},

@@ -20,6 +20,12 @@ bool admission_has_resources(const struct request *request);
 /* Step 1, for a shortage that shows only later. */
 void admission_refuse_for_resources(struct request *request);
 
+/* Checks that the non-controlling function has too. */
+bool admission_offers_speech(const struct request *request);
+bool admission_has_feature_tags(const struct request *request);
+bool admission_type_suits_prearranged(const struct request *request);
+bool admission_may_initiate(const struct request *request);
+
 /* Step 15 d) i): whom the sender would displace from the full session, or NULL. */
 struct participant *admission_displaced(const struct request *request);
 

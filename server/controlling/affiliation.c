@@ -102,6 +102,9 @@ static void set_clients(struct member_state *member, const struct vec *clients,
     if (any_new) {
         alert_tell_newcomer(group, member->id);
         prearranged_late_entry(group, member->id);
+        if (group->controlling->colleague)
+            group->controlling->colleague->affiliated(group->controlling->colleague_owner, group,
+                                                      member->id);
     } else if (group->affiliated_count < affiliated_before) {
         leaving_check_affiliations(group);
     }

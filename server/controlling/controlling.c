@@ -29,6 +29,7 @@ struct controlling *controlling_new(const struct settings *settings, struct sip_
 {
     struct controlling *controlling = mem_alloc(sizeof *controlling);
 
+    controlling->role = CONTROLLING_ROLE;
     controlling->settings = settings;
     controlling->rules = release_rules(settings->release);
     controlling->documents = documents;
@@ -77,6 +78,8 @@ static void apply_document(struct controlling *controlling, const char *id)
     struct group_state *group = map_get(&controlling->groups, id);
     const struct group *document = retrieval_document(controlling, id);
 
+    if (group && controlling->colleague)
+        controlling->colleague->document_changes(controlling->colleague_owner, group, document);
     if (group && document) {
         group_state_set_document(group, document);
         leaving_check_document(group);
@@ -157,7 +160,12 @@ static void receive_other(struct request *request)
 
 static void serve(struct request *request)
 {
-    if (request->controlling->shut_down)
+    const struct controlling *controlling = request->controlling;
+
+    if (!controlling->shut_down && controlling->colleague &&
+        controlling->colleague->serve(controlling->colleague_owner, request))
+        return;
+    if (controlling->shut_down)
         admission_refuse_for_resources(request);
     else if (str_is(request->message->method, "INVITE"))
         receive_invite(request);
@@ -199,7 +207,7 @@ static bool opens_group_procedure(const struct request *request)
         return !private_setup_is_asked(request);
     if (str_is(message->method, "PUBLISH") || str_is(message->method, "SUBSCRIBE"))
         return !alias_is_subject(request) && !sip_get(message, "SIP-If-Match");
-    return str_is(message->method, "MESSAGE");
+    return str_is(message->method, "OPTIONS") || str_is(message->method, "MESSAGE");
 }
 
 void controlling_receive(struct controlling *controlling, struct sip_transaction *transaction)

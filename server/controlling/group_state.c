@@ -28,7 +28,7 @@ struct group_state *group_state_get(struct controlling *controlling, const char 
     group->controlling = controlling;
     group->id = str_copy(document->id);
     group->document = document;
-    group->scope = (struct event_scope){.role = CONTROLLING_ROLE, .group = group->id};
+    group->scope = (struct event_scope){.role = controlling->role, .group = group->id};
     map_put(&controlling->groups, id, group);
     return group;
 }
@@ -137,6 +137,24 @@ void member_set_entity_tag(struct member_state *member, char *tag)
     member->entity_tag = tag;
     if (tag)
         map_put(publications, tag, member);
+}
+
+void group_choose_members(const struct group_state *group, const char *except, size_t places,
+                          struct vec *chosen, struct vec *reserve)
+{
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < group->document->member_count; i++) {
+            struct group_member *member = &group->document->members[i];
+
+            if (member->required != (pass == 0) || str_is(member->id, except) ||
+                !member_is_affiliated(group, member->id, NULL))
+                continue;
+            if (chosen->count < places)
+                vec_add(chosen, member);
+            else if (reserve)
+                vec_add(reserve, str_copy(member->id));
+        }
+    }
 }
 
 bool member_has_alert(const struct group_state *group, const char *user)

@@ -21,6 +21,12 @@ bool member_set_clients(struct member_state *member, const struct vec *clients);
 bool member_affiliate_implicitly(struct member_state *member, const char *client);
 /* Takes the string; NULL withdraws the publication. */
 void member_set_entity_tag(struct member_state *member, char *tag);
+/*
+ * 6.3.5.5: appends the const struct group_member of affiliated members but one, required ones
+ * first, until chosen holds so many. The IDs of the rest are copied to reserve, unless it is NULL.
+ */
+void group_choose_members(const struct group_state *group, const char *except, size_t places,
+                          struct vec *chosen, struct vec *reserve);
 
 bool member_has_alert(const struct group_state *group, const char *user);
 /* Copies the location-info body, which may be NULL. */

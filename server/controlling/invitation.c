@@ -44,28 +44,13 @@ void invitation_keep(struct session *session, const struct request *request)
     invitation->caller = invitation_copy_headers(&invitation->headers, request->message);
 }
 
-static void choose(struct session *session, const char *caller, bool required, struct vec *chosen)
-{
-    const struct group *document = session->group->document;
-
-    for (size_t i = 0; i < document->member_count; i++) {
-        struct group_member *member = &document->members[i];
-
-        if (member->required != required || str_is(member->id, caller) ||
-            !member_is_affiliated(session->group, member->id, NULL))
-            continue;
-        if (chosen->count + 1 < document->max_participants) /* the caller takes one place */
-            vec_add(chosen, member);
-        else
-            vec_add(&session->invitation.reserve, str_copy(member->id));
-    }
-}
-
 void invitation_prepare(struct session *session, const struct request *request, struct vec *chosen)
 {
+    uint32_t places = session->group->document->max_participants; /* the caller takes one */
+
     invitation_keep(session, request);
-    choose(session, request->user, true, chosen);
-    choose(session, request->user, false, chosen);
+    group_choose_members(session->group, request->user, places > 0 ? places - 1 : 0, chosen,
+                         &session->invitation.reserve);
 }
 
 /* 6.3.3.1.7 steps 6 and 7. */

@@ -13,6 +13,7 @@
 #include <sys/queue.h>
 
 #define CONTROLLING_ROLE "controlling"
+#define NON_CONTROLLING_ROLE "non-controlling"
 /* The user part of every session identity starts with this. */
 #define SESSION_PREFIX "session-"
 
@@ -21,7 +22,22 @@ enum {
     MAX_SUBSCRIPTIONS_OF_USER = 16
 };
 
+struct group_state;
+struct request;
+
+/* The non-controlling function, which works on the same groups and affiliations. */
+struct colleague {
+    /* Sees each request outside a dialog first. Returns whether it has taken it. */
+    bool (*serve)(void *owner, struct request *request);
+    void (*affiliated)(void *owner, struct group_state *group, const char *user);
+    /* Before the group has it. NULL if the group is about to go. */
+    void (*document_changes)(void *owner, struct group_state *group, const struct group *document);
+};
+
 struct controlling {
+    const char *role; /* in the events of groups: the colleague's, if that runs alone */
+    const struct colleague *colleague; /* or NULL */
+    void *colleague_owner;
     const struct settings *settings;
     const struct release_rules *rules;
     const struct store *documents;

@@ -26,6 +26,23 @@ void relay_add_warnings(struct sip_message *response, const struct controlling *
         sip_add_warning(response, controlling->settings->domain, text);
 }
 
+/* RFC 3261 16.7: a 6xx, or else the lowest class; the first of equals. */
+static int failure_rank(int status)
+{
+    return status >= 600 ? 0 : status / 100;
+}
+
+void relay_keep_best(int *best, struct vec *warnings, int status,
+                     const struct sip_message *response)
+{
+    if (*best != 0 && failure_rank(status) >= failure_rank(*best))
+        return;
+    *best = status;
+    vec_free(warnings, free);
+    if (response)
+        relay_collect_warnings(warnings, response);
+}
+
 /* Some statuses tell the receiver how to repeat a request that the caller never sent. */
 int relay_status(int status)
 {

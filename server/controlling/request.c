@@ -14,6 +14,7 @@ static void read_message(struct request *request, const struct sip_message *mess
 
 static void look_up(struct request *request, const char *user, const char *group_id)
 {
+    request->role = request->controlling->role;
     request->user = user;
     request->group_id = group_id;
     request->profile = store_profile(request->controlling->documents, user);
@@ -126,7 +127,7 @@ static void refuse(struct request *request, const struct check *check)
 {
     struct sip_message response = {0};
     struct event_scope scope = {
-        .role = CONTROLLING_ROLE, .group = request->group_id, .user = request->user};
+        .role = request->role, .group = request->group_id, .user = request->user};
 
     warning_add(&response, check->warning, request->controlling->settings->domain, &scope,
                 check->clause);

@@ -9,6 +9,7 @@
 
 struct request {
     struct controlling *controlling;
+    const char *role;                    /* in the event of a refusal's warning */
     struct sip_transaction *transaction; /* unless there is a sender */
     struct participant *sender;          /* of a re-INVITE, or of an INVITE that has a leg */
     const struct sip_message *message;   /* until the request is answered */

@@ -103,10 +103,11 @@ bool retrieval_is_needed(const struct controlling *controlling, const char *id)
 
 static void emit(const struct remote_group *group, const char *outcome, const char *cause)
 {
-    event_emit(&(struct event){.scope = {.role = CONTROLLING_ROLE, .group = group->id},
-                               .kind = "xcap",
-                               .to = outcome,
-                               .name = cause});
+    event_emit(
+        &(struct event){.scope = {.role = group->retrieval->controlling->role, .group = group->id},
+                        .kind = "xcap",
+                        .to = outcome,
+                        .name = cause});
 }
 
 static void replace(struct remote_group *group, const struct group *document, const char *etag)

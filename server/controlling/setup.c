@@ -6,8 +6,6 @@
 #include "server/controlling/relay.h"
 #include "server/controlling/session.h"
 
-#include <stdlib.h>
-
 static void answer_caller(struct session *session, struct sip_message *response, bool too_many)
 {
     struct participant *caller = session->initiator;
@@ -179,22 +177,10 @@ void setup_note_acknowledgement(const struct participant *member)
         timer_stop(&setup->tng1);
 }
 
-/* RFC 3261 16.7: a 6xx, or else the lowest class; the first of equals. */
-static int failure_rank(int status)
-{
-    return status >= 600 ? 0 : status / 100;
-}
-
 void setup_note_failure(struct session *session, int status, const struct sip_message *response)
 {
-    struct setup *setup = &session->setup;
-
-    if (setup->best_failure != 0 && failure_rank(status) >= failure_rank(setup->best_failure))
-        return;
-    setup->best_failure = status;
-    vec_free(&setup->failure_warnings, free);
-    if (response)
-        relay_collect_warnings(&setup->failure_warnings, response);
+    relay_keep_best(&session->setup.best_failure, &session->setup.failure_warnings, status,
+                    response);
 }
 
 void setup_unconfirmed(struct session *session)

@@ -5,6 +5,7 @@
 #include "server/controlling/private_call.h"
 #include "server/controlling/retrieval.h"
 #include "server/controlling/session.h"
+#include "server/controlling/views.h"
 
 static json_t *number(uint64_t value)
 {
@@ -40,7 +41,7 @@ json_t *controlling_groups_json(const struct controlling *controlling)
     return groups;
 }
 
-static json_t *participant_json(const char *user, const struct leg *leg)
+json_t *participant_json(const char *user, const struct leg *leg)
 {
     return json_pack("{ss so ss}", "user", user, "leg", number(leg_scope(leg)->leg), "state",
                      leg_state_name(leg_state(leg)));
