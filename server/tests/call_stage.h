@@ -43,7 +43,7 @@ enum {
  */
 struct stage_group {
     const char *elements;
-    const char *hang_timer;                 /* NULL for an hour */
+    const char *hang_timer;                 /* T4, of private calls too; NULL for an hour */
     const char *alice, *bob, *carol, *dave; /* what each entry holds; "-" for no entry */
     const char *denied;                     /* the name of a group action that nobody has */
     const char *affiliated;                 /* names; NULL for "alice bob carol" */

@@ -25,6 +25,11 @@ static void add_entry(struct text *xml, const char *user, const char *content)
         text_addf(xml, "<entry uri='sip:%s@example.org'>%s</entry>", user, content ? content : "");
 }
 
+static const char *hang_timer(const struct stage_group *group)
+{
+    return group->hang_timer ? group->hang_timer : "PT1H";
+}
+
 static void add_group(struct store *store, const struct stage_group *group)
 {
     static const char *const actions[] = {
@@ -43,7 +48,7 @@ static void add_group(struct store *store, const struct stage_group *group)
     text_addf(&xml,
               "</list>" ELEMENT("invite-members", "%s") ELEMENT("maximum-duration", "PT60S")
                   ELEMENT("hang-timer", "%s") "%s",
-              group->chat ? "false" : "true", group->hang_timer ? group->hang_timer : "PT1H",
+              group->chat ? "false" : "true", hang_timer(group),
               group->elements ? group->elements : "");
     text_add(&xml, "<cp:ruleset><cp:rule id='all'><cp:actions>");
     for (size_t i = 0; i < ARRAY_LEN(actions); i++)
@@ -81,16 +86,18 @@ static void add_level(struct text *xml, const char *name, int level)
               name, level, name);
 }
 
-static void add_service_config(struct store *store)
+static void add_service_config(struct store *store, const struct stage_group *group)
 {
     struct text xml = {0};
 
-    text_add(&xml, "<service-configuration-info xmlns='urn:3gpp:ns:mcpttServiceConfig:1.0'>"
-                   "<service-configuration-params domain='example.org'><on-network>"
-                   "<emergency-call><group-time-limit>PT20S</group-time-limit></emergency-call>"
-                   "<private-call><hang-time>PT1H</hang-time><max-duration-with-floor-control>PT40S"
-                   "</max-duration-with-floor-control><max-duration-without-floor-control>PT50S"
-                   "</max-duration-without-floor-control></private-call>");
+    text_addf(&xml,
+              "<service-configuration-info xmlns='urn:3gpp:ns:mcpttServiceConfig:1.0'>"
+              "<service-configuration-params domain='example.org'><on-network>"
+              "<emergency-call><group-time-limit>PT20S</group-time-limit></emergency-call>"
+              "<private-call><hang-time>%s</hang-time><max-duration-with-floor-control>PT40S"
+              "</max-duration-with-floor-control><max-duration-without-floor-control>PT50S"
+              "</max-duration-without-floor-control></private-call>",
+              hang_timer(group));
     add_level(&xml, "emergency", 15);
     add_level(&xml, "imminent-peril", 8);
     add_level(&xml, "normal", 0);
@@ -107,6 +114,6 @@ struct store *stage_documents(const struct stage_group *group)
     add_profile(store, "bob", CALL_RIGHTS);
     add_profile(store, "carol", ALERT_RIGHTS);
     add_profile(store, "dave", ALL_RIGHTS);
-    add_service_config(store);
+    add_service_config(store, group);
     return store;
 }

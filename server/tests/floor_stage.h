@@ -23,7 +23,7 @@ enum {
 };
 
 #define FULL "mc_queueing;mc_priority=15"
-#define IMPLICIT FULL ";mc_granted;mc_implicit_request"
+#define IMPLICIT "mc_queueing;mc_priority=15;mc_granted;mc_implicit_request"
 /* A Track Info field: it can queue, is of type "d", and has one reference. */
 #define TRACK(digit) "0b0a0101 64000000 0000000" digit
 

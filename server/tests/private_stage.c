@@ -36,6 +36,11 @@ static void add_profile(const char *user, const char *recipient, const char *rig
 void private_stage_open(unsigned release)
 {
     OPEN(.release = release, .affiliated = "");
+    private_stage_add_users();
+}
+
+void private_stage_add_users(void)
+{
     add_profile("pat", RECIPIENT("LocallyDetermined"),
                 RIGHT("request-first-to-answer-call") RIGHT("emergency-private-call")
                     RIGHT("cancel-private-emergency-call") RIGHT("activate-emergency-alert")

@@ -27,6 +27,8 @@ struct dial {
 };
 
 void private_stage_open(unsigned release);
+/* The same users, on a stage that is already open. */
+void private_stage_add_users(void);
 void private_activate(const char *user);
 /* A user, then the fields of a struct dial. */
 #define DIAL(user, ...) private_dial(user, (struct dial){__VA_ARGS__})

@@ -65,10 +65,11 @@ static void a_chat_outlasts_silence_and_a_joiner_makes_no_request(void **state)
     assert_history("session", "active");
 }
 
-static void a_private_call_has_a_floor(void **state)
+static void a_private_call_has_a_floor_and_t4(void **state)
 {
     (void)state;
-    private_stage_open(16);
+    OPEN(HANG);
+    private_stage_add_users();
     assert_contains(
         fake_response(CONNECT("pat", .to = "quinn", .floor = "mc_granted;mc_implicit_request"),
                       "INVITE")
@@ -76,6 +77,10 @@ static void a_private_call_has_a_floor(void **state)
         GRANT);
     fake_datagram_deliver(5002, FAKE_FLOOR_PORT, "84cc0002 11223344 4d435054");
     assert_history("floor", "taken idle");
+    fake_clock_advance(HANG_MS - 1);
+    assert_history("session", "inviting active");
+    fake_clock_advance(1);
+    assert_history("session", "inviting active released");
 }
 
 int main(void)
@@ -84,7 +89,7 @@ int main(void)
         STAGE_TEST(the_caller_is_granted_and_an_upgrade_pre_empts),
         STAGE_TEST(t4_releases_a_prearranged_call),
         STAGE_TEST(a_chat_outlasts_silence_and_a_joiner_makes_no_request),
-        STAGE_TEST(a_private_call_has_a_floor),
+        STAGE_TEST(a_private_call_has_a_floor_and_t4),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

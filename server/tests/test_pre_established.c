@@ -58,6 +58,27 @@ static void set_up_needs_a_user_a_control_channel_and_ports(void **state)
     fake_ports_exhausted = false;
 }
 
+static void an_early_grant_follows_the_connect_and_the_client_may_release(void **state)
+{
+    static const char granted[] = "81cc0003 aabbccdd 4d435054 0102001e";
+    static const char release[] = "84cc0002 11223344 4d435054";
+
+    (void)state;
+    assert_string_equal(REFER(0), "200");
+    fake_datagram_deliver(6002, FAKE_FLOOR_PORT, granted);
+    pre_focus_answers(NULL, PRE_FOCUS_SDP);
+    fake_clock_advance(0);
+    assert_control("connect 3");
+    assert_string_equal(fake_datagram_hex(fake_datagram_take()), granted);
+    pre_acknowledge(true);
+    fake_datagram_deliver(5002, FAKE_FLOOR_PORT, release);
+
+    const struct fake_datagram *passed = fake_datagram_take();
+
+    assert_string_equal(fake_datagram_hex(passed), release);
+    assert_int_equal(passed->to, 6002);
+}
+
 static void a_change_moves_the_media_unless_it_is_refused(void **state)
 {
     (void)state;
@@ -373,6 +394,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         PRE_TEST(set_up_needs_a_user_a_control_channel_and_ports),
         PRE_TEST(a_change_moves_the_media_unless_it_is_refused),
+        PRE_TEST(an_early_grant_follows_the_connect_and_the_client_may_release),
         PRE_TEST(calls_come_and_go_while_the_session_stays),
         PRE_TEST(a_refer_that_cannot_be_served_is_refused),
         PRE_TEST(each_kind_of_call_has_its_own_order_of_checks),
