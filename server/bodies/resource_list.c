@@ -51,8 +51,7 @@ static const char *read_headers(struct resource_entry *entry, const char *text)
     return NULL;
 }
 
-/* Identities go on into SIP headers and the log. */
-static bool is_plain_uri(const char *uri)
+bool uri_is_plain(const char *uri)
 {
     for (const char *at = uri; *at; at++)
         if ((unsigned char)*at <= ' ' || strchr("<>\"\x7f", *at))
@@ -72,7 +71,7 @@ static const char *read_entry(struct resource_list *list, const xmlNode *node)
 
     if (headers)
         *headers++ = '\0';
-    if (!entry->uri || !is_plain_uri(entry->uri))
+    if (!entry->uri || !uri_is_plain(entry->uri))
         return "a resource list entry has no usable URI";
     return headers ? read_headers(entry, headers) : NULL;
 }

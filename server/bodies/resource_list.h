@@ -37,6 +37,8 @@ const char *resource_entry_header(const struct resource_entry *entry, const char
 /* Appends a document with one list of these strings. */
 void resource_list_write(struct text *out, const struct vec *uris);
 
+/* Whether it is fit for a SIP header and the log: not empty, and as an entry's uri. */
+bool uri_is_plain(const char *uri);
 /* Decodes the %XX of size bytes. NULL if one is malformed or stands for a NUL. Free it. */
 char *uri_unescape(const char *bytes, size_t size);
 

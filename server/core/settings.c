@@ -240,7 +240,7 @@ static void read_policy(struct settings_policy *policy, struct json_file *file,
         {"admit-higher-priority", KEY_BOOLEAN},  {"invite-replacement", KEY_BOOLEAN},
         {"missing-member-message", KEY_BOOLEAN}, {"pre-emptive-priority", KEY_INTEGER},
         {"deny-prearranged", KEY_STRINGS},       {"deny-chat", KEY_STRINGS},
-        {"no-private-service", KEY_STRINGS},
+        {"no-private-service", KEY_STRINGS},     {"non-controlling-progress", KEY_BOOLEAN},
     };
 
     if (!json_file_check(file, object, keys, ARRAY_LEN(keys)))
@@ -250,6 +250,7 @@ static void read_policy(struct settings_policy *policy, struct json_file *file,
     read_flag(object, "admit-higher-priority", &policy->admit_higher_priority);
     read_flag(object, "invite-replacement", &policy->invite_replacement);
     read_flag(object, "missing-member-message", &policy->missing_member_message);
+    read_flag(object, "non-controlling-progress", &policy->non_controlling_progress);
     read_number(file, object, "pre-emptive-priority", &policy->pre_emptive_priority, 0, UINT8_MAX);
     read_strings(object, "deny-prearranged", &policy->deny_prearranged);
     read_strings(object, "deny-chat", &policy->deny_chat);
@@ -368,6 +369,7 @@ bool settings_read(struct settings *settings, const char *path, struct text *err
         {"policy", KEY_OBJECT},    {"limits", KEY_OBJECT},   {"timers", KEY_OBJECT},
         {"tokens", KEY_OBJECT},    {"hosts", KEY_OBJECT},    {"trusted-peers", KEY_STRINGS},
         {"xcap-root", KEY_STRING}, {"xcap", KEY_OBJECT},     {"media", KEY_OBJECT},
+        {"partners", KEY_OBJECT},
     };
     struct json_file file;
     bool good = json_file_load(&file, path, FORMAT, errors) &&

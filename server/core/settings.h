@@ -22,6 +22,7 @@ struct settings_policy {
     bool admit_higher_priority;
     bool invite_replacement;
     bool missing_member_message;
+    bool non_controlling_progress; /* the optional 183 of 10.1.1.5.2.2 step 11 */
     unsigned pre_emptive_priority; /* the lowest floor priority that pre-empts; 0 for none */
     struct vec deny_prearranged;   /* MCPTT IDs, as are the next two */
     struct vec deny_chat;
@@ -61,6 +62,12 @@ struct settings_timers {
     unsigned ringing_s; /* how long an INVITE of ours may go without a final response */
 };
 
+/* Another MCPTT system with which we have a mutual aid relationship. */
+struct settings_partner {
+    bool trusted;
+    char *next_hop; /* or NULL */
+};
+
 struct settings {
     struct vec listen; /* "udp:127.0.0.1:5060" */
     char *documents;   /* or NULL */
@@ -72,6 +79,7 @@ struct settings {
     char *certificates;       /* the folder for tls: listeners, or NULL */
     struct vec trusted_peers; /* struct network */
     struct map hosts;         /* group ID, or domain in lower case: PSI */
+    struct map partners;      /* domain in lower case: struct settings_partner */
     struct settings_tokens tokens;
     struct settings_xcap xcap;
     struct settings_policy policy;

@@ -2,8 +2,8 @@
 
 #include "common/mem.h"
 #include "server/core/address.h"
+#include "server/core/systems.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <jwt.h>
 #include <stdio.h>
@@ -38,10 +38,20 @@ void settings_access_init(struct settings *settings)
     trust(settings, "::1");
 }
 
+static void partner_free(void *item)
+{
+    struct settings_partner *partner = item;
+
+    if (partner)
+        free(partner->next_hop);
+    free(partner);
+}
+
 void settings_access_free(struct settings *settings)
 {
     vec_free(&settings->trusted_peers, free);
     map_free(&settings->hosts, free);
+    map_free(&settings->partners, partner_free);
     free(settings->tokens.algorithm);
     text_free(&settings->tokens.key);
     free(settings->tokens.issuer);
@@ -75,13 +85,52 @@ static void read_hosts(struct map *hosts, struct json_file *file, json_t *object
             json_file_key_error(file, object, key, "hosts \"%s\": expected a SIP URI", key);
             continue;
         }
-        char *name = str_copy(key);
+        char *name = strchr(key, '@') ? str_copy(key) : domain_of(key);
 
-        if (!strchr(name, '@'))
-            for (char *letter = name; *letter; letter++)
-                *letter = (char)tolower((unsigned char)*letter);
         free(map_put(hosts, name, str_copy(psi)));
         free(name);
+    }
+}
+
+static void read_partner(struct map *partners, struct json_file *file, const char *name,
+                         const json_t *object)
+{
+    static const struct json_key keys[] = {{"mutual-aid", KEY_STRING | KEY_REQUIRED},
+                                           {"next-hop", KEY_STRING}};
+    const char *aid = json_string_value(json_object_get(object, "mutual-aid"));
+    const char *hop = json_string_value(json_object_get(object, "next-hop"));
+    struct address address;
+
+    if (!json_file_check(file, object, keys, ARRAY_LEN(keys)))
+        return;
+    if (!str_is(aid, "trusted") && !str_is(aid, "untrusted"))
+        json_file_key_error(file, object, "mutual-aid",
+                            "mutual-aid: expected trusted or untrusted");
+    if (hop && !address_parse_hop(&address, hop))
+        json_file_key_error(file, object, "next-hop",
+                            "next-hop \"%s\": expected a numeric address, as in sip:127.0.0.1:5060",
+                            hop);
+
+    struct settings_partner *partner = mem_alloc(sizeof *partner);
+    char *domain = domain_of(name);
+
+    *partner = (struct settings_partner){str_is(aid, "trusted"), str_copy(hop)};
+    partner_free(map_put(partners, domain, partner));
+    free(domain);
+}
+
+static void read_partners(struct map *partners, struct json_file *file, json_t *object)
+{
+    const char *key;
+    json_t *value;
+
+    json_object_foreach (object, key, value) {
+        if (!*key || strpbrk(key, "@:; ") || !json_is_object(value))
+            json_file_key_error(file, object, key,
+                                "partners \"%s\": expected a domain, with an object as its value",
+                                key);
+        else
+            read_partner(partners, file, key, value);
     }
 }
 
@@ -142,5 +191,6 @@ void settings_access_read(struct settings *settings, struct json_file *file)
 {
     read_peers(settings, file, json_object_get(file->root, "trusted-peers"));
     read_hosts(&settings->hosts, file, json_object_get(file->root, "hosts"));
+    read_partners(&settings->partners, file, json_object_get(file->root, "partners"));
     read_tokens(&settings->tokens, file, json_object_get(file->root, "tokens"));
 }

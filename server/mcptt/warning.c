@@ -40,6 +40,7 @@ static const struct {
     [WARN_126_NO_MANUAL] = {"126",
                             "user not authorised to make private call with manual commencement"},
     [WARN_127_MAY_NOT_BE_CALLED] = {"127", "user not authorised to be called in private call"},
+    [WARN_128_FOCUS_ASSIGNED] = {"128", "isfocus already assigned"},
     [WARN_137_NO_SUCH_CALL] = {"137", "the indicated group call does not exist"},
     [WARN_138_MAY_NOT_SUBSCRIBE] = {"138", "subscription of conference events not allowed"},
     [WARN_140_ENCRYPTED] = {"140", "unable to decrypt XML content"},
@@ -50,6 +51,9 @@ static const struct {
     [WARN_145_NO_CALLED_PARTY] = {"145", "unable to determine called party"},
     [WARN_146_NO_SETTINGS] = {"146",
                               "T-PF unable to determine the service settings for the called user"},
+    [WARN_147_MAY_START_TEMPORARY] = {"147",
+                                      "user is authorized to initiate a temporary group call"},
+    [WARN_148_REGROUPED] = {"148", "MCPTT group is regrouped"},
     [WARN_149_INFO_PENDING] = {"149", "SIP INFO request pending"},
     [WARN_150_INVALID_COMBINATION] = {"150", "invalid combinations of data received in MIME body"},
     [WARN_153_NONE_OF_THESE_USERS] =
@@ -59,7 +63,14 @@ static const struct {
                                      "user not authorised to originate a first-to-answer call"},
     [WARN_159_NOT_BY_THIS_USER] = {"159",
                                    "user not authorised to be called by this originating user"},
+    [WARN_160_MAY_NOT_REGROUP] = {"160", "user not authorised to request creation of a regroup"},
+    [WARN_161_MAY_NOT_REMOVE_REGROUP] = {"161",
+                                         "user not authorised to request removal of a regroup"},
+    [WARN_163_NO_SUCH_REGROUP] = {"163",
+                                  "the group identity indicated in the request does not exist"},
     [WARN_164_TOO_MANY_CLIENTS] = {"164", "maximum number of service authorizations reached"},
+    [WARN_165_REGROUP_ID_IN_USE] = {"165", "group ID for regroup already in use"},
+    [WARN_167_PRECONFIGURED_ONLY] = {"167", "call is not allowed on the preconfigured group"},
 };
 
 void warning_add(struct sip_message *response, enum warning warning, const char *agent,

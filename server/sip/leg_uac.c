@@ -216,7 +216,7 @@ struct leg *leg_invite(struct sip_stack *stack, const struct sip_target *target,
     struct leg *leg = leg_new(stack, LEG_INVITING, scope, handlers, owner);
 
     leg->outgoing = true;
-    leg->dialog = wire_dialog_open(stack->wire, target, leg_on_request, leg);
+    leg->dialog = sip_dialog_open(stack, target, leg_on_request, leg);
     start_invite(leg, request_new(leg, "INVITE", content));
     return leg;
 }

@@ -1,6 +1,7 @@
 #include "server/sip/stack_private.h"
 
 #include "common/mem.h"
+#include "server/core/systems.h"
 
 #include <stdlib.h>
 
@@ -194,6 +195,17 @@ static void on_response(void *owner, const struct sip_message *response)
     pending_free(pending);
 }
 
+struct wire_dialog *sip_dialog_open(struct sip_stack *stack, const struct sip_target *target,
+                                    wire_request_handler *handler, void *owner)
+{
+    const struct settings_partner *partner = system_partner(stack->settings, target->uri);
+    struct sip_target routed = *target;
+
+    if (partner && !routed.destination)
+        routed.destination = partner->next_hop;
+    return wire_dialog_open(stack->wire, &routed, handler, owner);
+}
+
 struct sip_pending *sip_send(struct sip_stack *stack, const char *method,
                              const struct sip_target *target, const struct sip_message *content,
                              sip_response_handler *handler, void *owner)
@@ -202,7 +214,7 @@ struct sip_pending *sip_send(struct sip_stack *stack, const char *method,
 
     pending->handler = handler;
     pending->owner = owner;
-    pending->dialog = wire_dialog_open(stack->wire, target, NULL, NULL);
+    pending->dialog = sip_dialog_open(stack, target, NULL, NULL);
     pending->client = wire_send(pending->dialog, method, content, on_response, pending);
     LIST_INSERT_HEAD(&stack->pending, pending, link);
     return pending;

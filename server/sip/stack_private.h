@@ -37,6 +37,9 @@ struct sip_stack {
 /* Takes over a received request. NULL if it has been refused as plain SIP. */
 struct sip_transaction *sip_transaction_admit(struct sip_stack *stack, struct wire_server *server,
                                               struct sip_message *request);
+/* wire_dialog_open, by the next hop of a partner system if the target is in its domain. */
+struct wire_dialog *sip_dialog_open(struct sip_stack *stack, const struct sip_target *target,
+                                    wire_request_handler *handler, void *owner);
 void sip_transaction_free(struct sip_transaction *transaction);
 /* A response that has one header. */
 void sip_reply_with(struct sip_transaction *transaction, int status, const char *name,

@@ -160,7 +160,7 @@ struct subscriber *subscriber_start(struct sip_stack *stack, const struct sip_ta
 
     subscription_init(base, stack, request->package, scope, give_up);
     base->destroy = destroy;
-    base->dialog = wire_dialog_open(stack->wire, target, on_request, subscriber);
+    base->dialog = sip_dialog_open(stack, target, on_request, subscriber);
     subscriber->handlers = handlers;
     subscriber->owner = owner;
     subscriber->wanted_s = request->expires_s;
