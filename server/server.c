@@ -77,6 +77,12 @@ static json_t *call_groups(void *server, struct text *error)
     return controlling_groups_json(((struct server *)server)->controlling);
 }
 
+static json_t *call_regroups(void *server, struct text *error)
+{
+    (void)error;
+    return controlling_regroups_json(((struct server *)server)->controlling);
+}
+
 static json_t *call_sessions(void *server, struct text *error)
 {
     (void)error;
@@ -144,15 +150,11 @@ static json_t *call_reload(void *owner, struct text *complaints)
 }
 
 static const struct rpc_method methods[] = {
-    {"status", call_status},
-    {"groups", call_groups},
-    {"sessions", call_sessions},
-    {"legs", call_legs},
-    {"subscriptions", call_subscriptions},
-    {"timers", call_timers},
-    {"affiliations", call_affiliations},
-    {"bindings", call_bindings},
-    {"reload", call_reload},
+    {"status", call_status},     {"groups", call_groups},
+    {"regroups", call_regroups}, {"sessions", call_sessions},
+    {"legs", call_legs},         {"subscriptions", call_subscriptions},
+    {"timers", call_timers},     {"affiliations", call_affiliations},
+    {"bindings", call_bindings}, {"reload", call_reload},
 };
 
 static bool prepare_media(const struct settings_media *media, struct text *errors)

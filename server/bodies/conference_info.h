@@ -3,6 +3,7 @@
 #define SERVER_BODIES_CONFERENCE_INFO_H
 
 #include "common/text.h"
+#include "common/vec.h"
 
 #include <stdint.h>
 
@@ -13,5 +14,7 @@ void conference_info_write(struct text *out, const char *entity, uint32_t versio
                            const struct text *users);
 /* Appends a received document with another version. False if it is not XML. */
 bool conference_info_renumber(struct text *out, const char *bytes, size_t size, uint32_t version);
+/* Applies a full or partial document to a list of MCPTT IDs. Returns whether that has changed. */
+bool conference_info_update(struct vec *users, const char *bytes, size_t size);
 
 #endif

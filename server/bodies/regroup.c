@@ -70,6 +70,20 @@ struct regroup_body *regroup_body_parse(const char *bytes, size_t size)
     return NULL;
 }
 
+struct regroup_body *regroup_body_copy(const struct regroup_body *regroup)
+{
+    struct regroup_body *copy = mem_alloc(sizeof *copy);
+
+    copy->create = regroup->create;
+    copy->uri = str_copy(regroup->uri);
+    copy->preconfigured = str_copy(regroup->preconfigured);
+    VEC_FOREACH (const char, group, &regroup->groups)
+        vec_add(&copy->groups, str_copy(group));
+    VEC_FOREACH (const char, user, &regroup->users)
+        vec_add(&copy->users, str_copy(user));
+    return copy;
+}
+
 void regroup_body_free(struct regroup_body *regroup)
 {
     if (!regroup)

@@ -16,6 +16,7 @@ struct regroup_body {
 
 /* NULL if it is malformed or incomplete. */
 struct regroup_body *regroup_body_parse(const char *bytes, size_t size);
+struct regroup_body *regroup_body_copy(const struct regroup_body *regroup);
 /* Takes NULL. */
 void regroup_body_free(struct regroup_body *regroup);
 /* Appends the document. */

@@ -3,6 +3,7 @@
 #include "server/controlling/affiliation.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/priority_checks.h"
+#include "server/controlling/regroup_notice.h"
 #include "server/controlling/session.h"
 #include "server/mcptt/content.h"
 
@@ -77,7 +78,7 @@ static bool has_its_affiliated_members(const struct request *request)
     const struct group *document = request->group->document;
     size_t affiliated = 0;
 
-    if (!request->controlling->rules->checks_affiliated_members)
+    if (!request->controlling->rules->checks_affiliated_members || document->temporary)
         return true;
     for (size_t i = 0; i < document->member_count; i++) {
         const struct group_member *member = &document->members[i];
@@ -120,7 +121,8 @@ struct participant *admission_displaced(const struct request *request)
                               participant == request->session->initiator);
 
         /* Of equals, the newest goes. */
-        if (!holds_up_call && (own_rank < lowest_rank || (lowest && own_rank == lowest_rank))) {
+        if (!holds_up_call && !participant->constituent &&
+            (own_rank < lowest_rank || (lowest && own_rank == lowest_rank))) {
             lowest = participant;
             lowest_rank = own_rank;
         }
@@ -168,6 +170,22 @@ static bool session_is_the_groups(const struct request *request)
     return session_find(request->controlling, request->message->uri) == request->session;
 }
 
+static bool is_no_removed_regroup(const struct request *request)
+{
+    return request->group ||
+           !vec_has_string(&request->controlling->removed_regroups, request->group_id);
+}
+
+static bool is_not_regrouped(const struct request *request)
+{
+    return !group_is_regrouped(request->group);
+}
+
+static bool is_open_to_calls(const struct request *request)
+{
+    return !request->group->document->preconfigured_only;
+}
+
 static const struct check group_checks[] = {
     {"10.1.1.4.2/1", admission_has_resources, 500, WARN_NONE, add_retry_after},
     {"F.1", request_is_readable, 400, WARN_NONE, NULL},
@@ -178,11 +196,22 @@ static const struct check group_checks[] = {
     /* Step 4 of Release 13, then step 4 of Release 16. */
     {"10.1.1.4.2/4", may_make_prearranged_calls, 403, WARN_109_NO_PREARRANGED_CALLS, NULL},
     {"10.1.1.4.2/4", indicators_pass, 403, WARN_150_INVALID_COMBINATION, NULL},
+    {"10.1.1.4.2/6b", is_no_removed_regroup, 404, WARN_163_NO_SUCH_REGROUP, NULL},
     /* Step 5a. */
     {"6.3.5.2", request_group_exists, 404, WARN_113_NO_GROUP, NULL},
     {"6.3.5.2", request_group_is_enabled, 403, WARN_115_GROUP_DISABLED, NULL},
+    {0},
+};
+
+static const struct check member_checks[] = {
     {"6.3.5.2", request_is_from_member, 403, WARN_116_NOT_A_MEMBER, NULL},
     {"6.3.5.2", admission_type_suits_prearranged, 404, WARN_117_IS_PREARRANGED, NULL},
+    {0},
+};
+
+static const struct check regroup_checks[] = {
+    {"10.1.1.4.2/5b", is_not_regrouped, 403, WARN_148_REGROUPED, NULL},
+    {"10.1.1.4.2/5", is_open_to_calls, 403, WARN_167_PRECONFIGURED_ONLY, NULL},
     {0},
 };
 
@@ -236,10 +265,14 @@ static const struct check chat_checks[] = {
     {0},
 };
 
-static const struct check chat_user_checks[] = {
+static const struct check chat_member_checks[] = {
     {"10.1.2.4.1.1/3", may_join_chat, 403, WARN_106_MAY_NOT_JOIN_CHAT, NULL},
     {"6.3.5.2", request_is_from_member, 403, WARN_116_NOT_A_MEMBER, NULL},
     {"6.3.5.2", type_suits_chat, 404, WARN_118_IS_CHAT, NULL},
+    {0},
+};
+
+static const struct check chat_user_checks[] = {
     {"10.1.2.4.1.1", is_affiliated_or_may_join, 403, WARN_120_NOT_AFFILIATED, NULL},
     {"6.3.5.3", may_join, 403, WARN_121_MAY_NOT_JOIN, NULL},
     {"10.1.2.4.1.1/4", emergency_is_authorised, 403, WARN_NONE, refuse_emergency},
@@ -260,9 +293,23 @@ static const struct check chat_session_checks[] = {
     {0},
 };
 
+static bool passes_regrouping(struct request *request)
+{
+    if (request_passes(request, regroup_checks))
+        return true;
+    regroup_tell_again(request->group, request->user); /* step 5 b) iii) */
+    return false;
+}
+
+bool admission_before_vouching(struct request *request)
+{
+    return request_passes(request,
+                          request->group->document->prearranged ? group_checks : chat_checks);
+}
+
 bool admission_to_chat(struct request *request)
 {
-    if (!request_passes(request, chat_checks) || !request_passes(request, chat_user_checks) ||
+    if (!request_passes(request, chat_checks) || !admission_still_holds(request) ||
         !request_passes(request, chat_header_checks))
         return false;
     if (request->controlling->rules->chat_affiliates_before_media)
@@ -272,12 +319,14 @@ bool admission_to_chat(struct request *request)
 
 bool admission_still_holds(struct request *request)
 {
-    return request_passes(request, chat_user_checks);
+    return request_passes(request, chat_member_checks) && passes_regrouping(request) &&
+           request_passes(request, chat_user_checks);
 }
 
 bool admission_to_group(struct request *request)
 {
-    return request_passes(request, group_checks) && request_passes(request, priority_checks);
+    return request_passes(request, group_checks) && request_passes(request, member_checks) &&
+           passes_regrouping(request) && request_passes(request, priority_checks);
 }
 
 bool admission_to_start(struct request *request)

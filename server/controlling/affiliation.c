@@ -6,6 +6,7 @@
 #include "server/controlling/group_state.h"
 #include "server/controlling/leaving.h"
 #include "server/controlling/prearranged.h"
+#include "server/controlling/regroup_notice.h"
 #include "server/controlling/session.h"
 
 #include <inttypes.h>
@@ -101,6 +102,7 @@ static void set_clients(struct member_state *member, const struct vec *clients,
     affiliation_watch_notify(member, cause ? cause->publication_id : NULL);
     if (any_new) {
         alert_tell_newcomer(group, member->id);
+        regroup_tell_again(group, member->id);
         prearranged_late_entry(group, member->id);
         if (group->controlling->colleague)
             group->controlling->colleague->affiliated(group->controlling->colleague_owner, group,
@@ -115,8 +117,10 @@ bool affiliation_imply(const struct request *request)
     bool is_new = member_affiliate_implicitly(member_get(request->group, request->user),
                                               request->info->client_id);
 
-    if (is_new)
+    if (is_new) {
         alert_tell_newcomer(request->group, request->user);
+        regroup_tell_again(request->group, request->user);
+    }
     return is_new;
 }
 

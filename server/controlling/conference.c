@@ -3,8 +3,10 @@
 #include "common/mem.h"
 #include "server/bodies/conference_info.h"
 #include "server/controlling/session.h"
+#include "server/core/systems.h"
 #include "server/mcptt/content.h"
 #include "server/sip/notifier.h"
+#include "server/sip/subscriber.h"
 
 #include <stdlib.h>
 
@@ -17,6 +19,7 @@ struct conference {
     TAILQ_HEAD(, watcher) watchers; /* oldest first */
     struct text users;              /* shared by all NOTIFYs until the next change */
     bool users_are_current;
+    bool is_over;
 };
 
 struct watcher {
@@ -36,11 +39,27 @@ static const struct text *users_of(const struct session *session)
 
         text_free(&conference->users);
         TAILQ_FOREACH (participant, &session->participants, link)
-            if (participant->state == PARTICIPANT_CONNECTED)
+            if (participant->state == PARTICIPANT_CONNECTED && !participant->constituent)
                 conference_info_add_user(&conference->users, participant->user);
         conference->users_are_current = true;
     }
     return &conference->users;
+}
+
+/* 6.3.4.3: a non-controlling function is not told what it has reported itself. */
+static void add_reported_users(struct text *users, const struct watcher *watcher)
+{
+    const struct participant *each;
+    struct map listed = {0};
+
+    TAILQ_FOREACH (each, &watcher->session->participants, link) {
+        if (!each->constituent || str_is(each->user, watcher->user))
+            continue;
+        VEC_FOREACH (char, user, &each->constituent->users)
+            if (!session_participant(watcher->session, user) && !map_put(&listed, user, user))
+                conference_info_add_user(users, user);
+    }
+    map_free(&listed, NULL);
 }
 
 /* 6.3.3.4 */
@@ -50,8 +69,13 @@ static void compose(void *owner, struct sip_message *notify)
     const struct group_state *group = watcher->session->group;
     struct mcptt_info info = {.request_uri = watcher->user, .calling_group_id = group->id};
     struct text state = {0};
+    struct text users = {0};
 
-    conference_info_write(&state, group->id, ++watcher->version, users_of(watcher->session));
+    text_add(&users, text_string(users_of(watcher->session)));
+    if (watcher->session->link_count > 0 && !watcher->session->conference->is_over)
+        add_reported_users(&users, watcher);
+    conference_info_write(&state, group->id, ++watcher->version, &users);
+    text_free(&users);
     sip_addf(notify, "P-Asserted-Identity", "<%s>", group->controlling->psi);
     sip_addf(notify, "Expires", "%d", DEFAULT_EXPIRES_S);
     mcptt_add_preferred_service(notify);
@@ -93,7 +117,8 @@ static bool may_watch(const struct session *session, const char *user)
     const struct participant *participant = session_participant(session, user);
 
     return participant && participant->state == PARTICIPANT_CONNECTED &&
-           group_allows(session->group->document, user, GROUP_MAY_SEE_CONFERENCE_STATE);
+           (participant->constituent ||
+            group_allows(session->group->document, user, GROUP_MAY_SEE_CONFERENCE_STATE));
 }
 
 static bool session_exists(const struct request *request)
@@ -142,8 +167,79 @@ static void limit_watchers(const struct conference *conference, const char *user
         dismiss(oldest, "rejected");
 }
 
+static void on_report(void *owner, const struct sip_message *notify)
+{
+    struct participant *function = owner;
+    struct body body;
+
+    mcptt_read_body(&body, notify);
+
+    const struct mime_part *part = body_part(&body, BODY_CONFERENCE_INFO);
+
+    if (part && conference_info_update(&function->constituent->users, part->data, part->size))
+        conference_changed(function->session);
+    body_free(&body);
+}
+
+static void on_reports_ended(void *owner, const struct sip_message *message)
+{
+    struct participant *function = owner;
+    bool had_users = function->constituent->users.count > 0;
+
+    (void)message;
+    function->constituent->subscriber = NULL;
+    vec_free(&function->constituent->users, free);
+    if (had_users)
+        conference_changed(function->session);
+}
+
+static void follow(struct participant *function)
+{
+    static const struct subscriber_handlers handlers = {.notified = on_report,
+                                                        .ended = on_reports_ended};
+    const struct group_state *group = function->session->group;
+    struct link *link = function->constituent;
+    const struct sip_target target = {
+        .uri = link->identity,
+        .from = group->controlling->psi,
+        .destination = system_next_hop(group->controlling->settings,
+                                       map_get(&group->constituents->foreign, function->user))};
+    struct event_scope scope = participant_scope(function);
+    struct sip_message content = {0};
+
+    mcptt_add_focus_contact(&content, function->session->identity);
+    mcptt_add_service(&content);
+    sip_addf(&content, "P-Asserted-Identity", "<%s>", target.from);
+    sip_add(&content, "Accept", package.media_type);
+    mcptt_set_info(&content, &(struct mcptt_info){.request_uri = function->user,
+                                                  .calling_group_id = group->id});
+    link->has_subscribed = true;
+    link->subscriber = subscriber_start(
+        group->controlling->stack, &target,
+        &(struct subscriber_request){package.name, SUBSCRIPTION_FOR_EVER, &content}, &scope,
+        &handlers, function);
+    sip_message_free(&content);
+}
+
+/* 6.3.4.3: once anyone watches, each non-controlling function is asked for its participants. */
+static void follow_links(struct session *session)
+{
+    struct participant *each;
+
+    if (session->link_count == 0 || !session->group->constituents)
+        return;
+    TAILQ_FOREACH (each, &session->participants, link)
+        if (each->constituent && each->constituent->identity && !each->constituent->has_subscribed)
+            follow(each);
+}
+
 void conference_subscribe(struct request *request)
 {
+    const struct participant *function =
+        session_participant(request->session, request->info->calling_group_id);
+
+    if (function && function->constituent)
+        request->user = function->user;
     if (!notifier_screen(request->transaction, &package) || !request_passes(request, checks))
         return;
     struct session *session = request->session;
@@ -166,6 +262,7 @@ void conference_subscribe(struct request *request)
         limit_watchers(session->conference, request->user);
     else
         forget(watcher);
+    follow_links(session);
 }
 
 static void review(struct session *session, bool changed)
@@ -186,6 +283,8 @@ static void review(struct session *session, bool changed)
 void conference_changed(struct session *session)
 {
     review(session, true);
+    if (session->conference)
+        follow_links(session);
 }
 
 void conference_check_document(struct session *session)
@@ -200,6 +299,7 @@ void conference_end(struct session *session)
     if (!conference)
         return;
     text_free(&conference->users); /* the last document lists nobody */
+    conference->is_over = true;
     conference->users_are_current = true;
     for (struct watcher *next, *at = TAILQ_FIRST(&conference->watchers); at; at = next) {
         next = TAILQ_NEXT(at, link);

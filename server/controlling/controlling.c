@@ -8,21 +8,24 @@
 #include "server/controlling/alias.h"
 #include "server/controlling/chat.h"
 #include "server/controlling/conference.h"
+#include "server/controlling/constituents.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/leaving.h"
 #include "server/controlling/prearranged.h"
 #include "server/controlling/private_call.h"
 #include "server/controlling/private_setup.h"
+#include "server/controlling/regroup.h"
 #include "server/controlling/retrieval.h"
 #include "server/controlling/session.h"
+#include "server/controlling/vouching.h"
 
 #include <stdlib.h>
 
-static void apply_document(struct controlling *controlling, const char *id);
+static void apply_fetched(struct controlling *controlling, const char *id);
 static void resume(struct controlling *controlling, struct sip_transaction *transaction,
                    int failure);
 
-static const struct retrieval_handlers retrieval_handlers = {apply_document, resume};
+static const struct retrieval_handlers retrieval_handlers = {apply_fetched, resume};
 
 struct controlling *controlling_new(const struct settings *settings, struct sip_stack *stack,
                                     const struct store *documents)
@@ -54,7 +57,10 @@ void controlling_shut_down(struct controlling *controlling)
     struct retrieval *retrieval = controlling->retrieval;
 
     controlling->shut_down = true;
+    vouching_shut_down(controlling);
+    regroups_shut_down(controlling);
     map_free(&controlling->groups, forget_group);
+    vec_free(&controlling->temporaries, NULL);
     controlling->retrieval = NULL;
     retrieval_free(retrieval);
     aliases_free(controlling);
@@ -76,7 +82,7 @@ void controlling_free(struct controlling *controlling)
 static void apply_document(struct controlling *controlling, const char *id)
 {
     struct group_state *group = map_get(&controlling->groups, id);
-    const struct group *document = retrieval_document(controlling, id);
+    const struct group *document = constituents_model(controlling, id);
 
     if (group && controlling->colleague)
         controlling->colleague->document_changes(controlling->colleague_owner, group, document);
@@ -89,6 +95,20 @@ static void apply_document(struct controlling *controlling, const char *id)
     }
 }
 
+/* A temporary group is made of other documents than its own. */
+static void apply_fetched(struct controlling *controlling, const char *id)
+{
+    struct vec ids = {0};
+
+    regroups_check_documents(controlling);
+    apply_document(controlling, id);
+    VEC_FOREACH (const struct group_state, group, &controlling->temporaries)
+        vec_add(&ids, str_copy(group->id));
+    VEC_FOREACH (const char, temporary, &ids)
+        apply_document(controlling, temporary);
+    vec_free(&ids, free);
+}
+
 void controlling_set_documents(struct controlling *controlling, const struct store *documents)
 {
     struct vec ids = {0};
@@ -99,6 +119,7 @@ void controlling_set_documents(struct controlling *controlling, const struct sto
     VEC_FOREACH (const char, id, &ids)
         apply_document(controlling, id);
     vec_free(&ids, free);
+    regroups_check_documents(controlling);
     aliases_check_documents(controlling);
 }
 
@@ -126,6 +147,11 @@ static void receive_invite(struct request *request)
     const char *uri = request->message->uri;
     bool to_chat = request->group && !request->group->document->prearranged;
 
+    if (!names_session(uri) && vouching_is_needed(request)) {
+        if (admission_before_vouching(request))
+            vouching_ask(request, receive_invite);
+        return;
+    }
     if (to_chat &&
         (!names_session(uri) ||
          (request->session && session_find(request->controlling, uri) == request->session)))
@@ -173,6 +199,8 @@ static void serve(struct request *request)
         alias_publish(request);
     else if (str_is(request->message->method, "PUBLISH"))
         affiliation_receive(request);
+    else if (str_is(request->message->method, "MESSAGE") && body_part(&request->body, BODY_REGROUP))
+        regroup_receive(request);
     else if (str_is(request->message->method, "MESSAGE"))
         alert_message_receive(request);
     else if (str_is(request->message->method, "SUBSCRIBE"))
@@ -215,8 +243,12 @@ void controlling_receive(struct controlling *controlling, struct sip_transaction
     struct request request;
 
     request_init(&request, controlling, transaction);
-    if (retrieval_is_needed(controlling, request.group_id) && opens_group_procedure(&request))
-        retrieval_await(controlling->retrieval, request.group_id, transaction);
+
+    bool creates = request.regroup && request.regroup->create;
+    const char *id = creates ? request.regroup->preconfigured : request.group_id;
+
+    if (retrieval_is_needed(controlling, id) && (creates || opens_group_procedure(&request)))
+        retrieval_await(controlling->retrieval, id, transaction);
     else
         serve(&request);
     request_free(&request);

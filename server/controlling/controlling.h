@@ -28,6 +28,7 @@ void controlling_receive(struct controlling *controlling, struct sip_transaction
 size_t controlling_session_count(const struct controlling *controlling);
 /* Each is a new array of objects. */
 json_t *controlling_groups_json(const struct controlling *controlling);
+json_t *controlling_regroups_json(const struct controlling *controlling);
 json_t *controlling_sessions_json(const struct controlling *controlling);
 json_t *controlling_affiliations_json(const struct controlling *controlling);
 

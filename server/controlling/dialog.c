@@ -7,6 +7,7 @@
 #include "server/controlling/reinvite.h"
 #include "server/controlling/session.h"
 #include "server/controlling/setup.h"
+#include "server/controlling/temporary.h"
 #include "server/mcptt/content.h"
 
 #include <string.h>
@@ -20,7 +21,7 @@ static bool take_answer(struct participant *participant, const struct sip_messag
     media_leg_set_remote(participant->media, body.sdp);
 
     const char *named = body.info ? body.info->called_party_id : NULL;
-    bool same_user = !named || str_is(named, participant->user);
+    bool same_user = !named || participant->constituent || str_is(named, participant->user);
 
     body_free(&body);
     return same_user;
@@ -32,6 +33,7 @@ static void on_progress(void *owner, struct leg *leg, const struct sip_message *
 
     (void)leg;
     take_answer(member, response);
+    temporary_progress(member, response);
     setup_note_warnings(member->session, response);
     if (response->status == 183 && sip_has_token(response, "P-Answer-State", "Unconfirmed"))
         setup_unconfirmed(member->session);
@@ -47,7 +49,10 @@ static void on_answered(void *owner, struct leg *leg, const struct sip_message *
         leaving_refuse(member, 488, NULL);
         return;
     }
+    temporary_answered(member, response);
     participant_connect(member);
+    if (member->constituent)
+        session_check_links(member->session);
     priority_catch_up(member);
     setup_note_warnings(member->session, response);
     if (same_user)
@@ -145,6 +150,12 @@ static void on_reinvite_done(void *owner, struct leg *leg, const struct sip_mess
         memset(member->may_believe, 0, sizeof member->may_believe);
 }
 
+static bool on_request(void *owner, struct leg *leg, struct sip_transaction *transaction)
+{
+    (void)leg;
+    return temporary_request(owner, transaction);
+}
+
 static void on_ended(void *owner, struct leg *leg, enum leg_end why,
                      const struct sip_message *message)
 {
@@ -152,6 +163,8 @@ static void on_ended(void *owner, struct leg *leg, enum leg_end why,
 
     (void)leg;
     participant->leg = NULL;
+    if (why == LEG_END_REFUSED && message)
+        temporary_refused(participant, message);
     if (participant->state != PARTICIPANT_INVITED)
         leaving_depart(participant);
     else if (why == LEG_END_REFUSED && message)
@@ -169,5 +182,6 @@ const struct leg_handlers dialog_handlers = {
     .reinvite_cancelled = on_reinvite_cancelled,
     .response = on_response,
     .reinvite_done = on_reinvite_done,
+    .request = on_request,
     .ended = on_ended,
 };

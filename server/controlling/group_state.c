@@ -2,7 +2,7 @@
 
 #include "common/mem.h"
 #include "server/controlling/affiliation_watch.h"
-#include "server/controlling/retrieval.h"
+#include "server/controlling/constituents.h"
 
 #include <stdlib.h>
 
@@ -14,20 +14,31 @@ static void emit(const struct member_state *member, const char *kind, const char
     event_emit(&event);
 }
 
+/* Those of a temporary group's last call. */
+static void forget_guests(struct group_state *group)
+{
+    const struct group *model = constituents_model(group->controlling, group->id);
+
+    if (model && group->constituents->guests.count > 0 && !group->session)
+        group_state_set_document(group, model);
+}
+
 struct group_state *group_state_get(struct controlling *controlling, const char *id)
 {
     struct group_state *group = map_get(&controlling->groups, id);
 
+    if (group && group->constituents)
+        forget_guests(group);
     if (group)
         return group;
-    const struct group *document = retrieval_document(controlling, id);
+    const struct group *document = constituents_model(controlling, id);
 
     if (!document)
         return NULL;
     group = mem_alloc(sizeof *group);
     group->controlling = controlling;
-    group->id = str_copy(document->id);
-    group->document = document;
+    group->id = str_copy(id);
+    group->document = constituents_merge(group, document);
     group->scope = (struct event_scope){.role = controlling->role, .group = group->id};
     map_put(&controlling->groups, id, group);
     return group;
@@ -49,6 +60,9 @@ void group_state_free(struct group_state *group)
 {
     timer_stop(&group->tng2);
     map_free(&group->members, member_free);
+    constituents_free(group);
+    regroup_body_free(group->regrouped.body);
+    free(group->regrouped.requester);
     free(group->priority_user);
     free(group->id);
     free(group);
@@ -58,9 +72,9 @@ void group_state_set_document(struct group_state *group, const struct group *doc
 {
     struct vec gone = {0};
 
-    group->document = document;
+    group->document = constituents_merge(group, document);
     MAP_FOREACH (entry, &group->members)
-        if (!group_find_member(document, entry->key))
+        if (!group_find_member(group->document, entry->key))
             vec_add(&gone, entry->value);
     VEC_FOREACH (const struct member_state, member, &gone)
         map_remove(&group->members, member->id);
@@ -83,7 +97,11 @@ struct member_state *member_get(struct group_state *group, const char *user)
 bool member_is_affiliated(const struct group_state *group, const char *user, const char *client)
 {
     const struct member_state *member = map_get(&group->members, user);
+    const struct regroup *regroup = group->constituents ? group->constituents->regroup : NULL;
 
+    if (constituents_affiliation(group, user, client) ||
+        (regroup && vec_has_string(&regroup->is.body->users, user))) /* 16.3 */
+        return true;
     if (!member)
         return false;
     return client ? map_get(&member->clients, client) != NULL : member->clients.count > 0;

@@ -1,10 +1,14 @@
 #include "server/controlling/invitation.h"
 
+#include "common/mem.h"
+#include "server/bodies/floor_request.h"
+#include "server/controlling/constituents.h"
 #include "server/controlling/dialog.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/notice.h"
 #include "server/controlling/session.h"
 #include "server/controlling/setup.h"
+#include "server/core/systems.h"
 #include "server/mcptt/content.h"
 
 #include <stdlib.h>
@@ -71,11 +75,12 @@ static void add_priority(const struct session *session, struct sip_message *invi
                      group->priority);
 }
 
-void invitation_send(struct session *session, const char *user)
+static void send_invite(struct participant *member, const char *psi)
 {
+    struct session *session = member->session;
     const struct controlling *controlling = session->group->controlling;
-    struct participant *member = participant_new(session, user, PARTICIPANT_INVITED);
-    struct sip_target target = {.uri = controlling->participating_psi, .from = controlling->psi};
+    const char *user = member->user;
+    struct sip_target target = {.uri = psi, .from = controlling->psi};
     struct event_scope scope = participant_scope(member);
     struct notice notice = {.info = *session->invitation.info};
     struct sip_message invite = {0};
@@ -87,12 +92,40 @@ void invitation_send(struct session *session, const char *user)
     sip_addf(&invite, "P-Asserted-Identity", "<%s>",
              session->chat && session->invitation.caller ? session->invitation.caller
                                                          : controlling->psi);
+    if (member->constituent)
+        sip_add(&invite, "Recv-Info", FLOOR_REQUEST_PACKAGE);
+    if (session->group->constituents)
+        notice.info.associated_group_id = constituents_affiliation(session->group, user, NULL);
     add_priority(session, &invite, &notice);
     notice_set_body(&invite, session->group, user, &notice, media_leg_offer(member->media));
     member->leg =
         leg_invite(controlling->stack, &target, &invite, &scope, &dialog_handlers, member);
     setup_note_invitation(member);
     sip_message_free(&invite);
+}
+
+void invitation_send(struct session *session, const char *user)
+{
+    char *psi = system_participating_psi(session->group->controlling->settings, user);
+
+    send_invite(participant_new(session, user, PARTICIPANT_INVITED), psi);
+    free(psi);
+}
+
+void invitation_send_to_constituents(struct session *session)
+{
+    if (!session->group->constituents)
+        return;
+    MAP_FOREACH (entry, &session->group->constituents->foreign) {
+        if (session_participant(session, entry->key))
+            continue;
+        struct participant *function = participant_new(session, entry->key, PARTICIPANT_INVITED);
+
+        function->constituent = mem_alloc(sizeof *function->constituent);
+        session->link_count++;
+        media_leg_await_group(function->media);
+        send_invite(function, entry->value);
+    }
 }
 
 void invitation_send_replacement(struct session *session)

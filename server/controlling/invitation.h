@@ -15,6 +15,8 @@ void invitation_keep(struct session *session, const struct request *request);
 void invitation_prepare(struct session *session, const struct request *request, struct vec *chosen);
 /* The user must be a member without a place in the session. */
 void invitation_send(struct session *session, const char *user);
+/* 10.1.1.4.1.2, for each constituent group that is hosted elsewhere. */
+void invitation_send_to_constituents(struct session *session);
 /* Invites the next member of the reserve, if policy and the room in the session allow. */
 void invitation_send_replacement(struct session *session);
 

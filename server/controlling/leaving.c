@@ -61,9 +61,19 @@ void leaving_refuse(struct participant *member, int status, const struct sip_mes
 
 void leaving_check_affiliations(struct group_state *group)
 {
-    if (group->session && group->controlling->rules->checks_affiliated_members &&
+    if (group->session && !group->constituents &&
+        group->controlling->rules->checks_affiliated_members &&
         group->affiliated_count < group->document->minimum_affiliated)
         session_release(group->session);
+}
+
+static bool is_stranger(const struct participant *participant)
+{
+    const struct group_state *group = participant->session->group;
+
+    if (participant->constituent)
+        return !group->constituents || !map_get(&group->constituents->foreign, participant->user);
+    return !group_find_member(group->document, participant->user);
 }
 
 /* A departure may end the call, so each user is looked up anew. */
@@ -78,7 +88,7 @@ void leaving_check_document(struct group_state *group)
     if (!group->session)
         return;
     MAP_FOREACH (entry, &group->session->by_user)
-        if (!group_find_member(group->document, entry->key))
+        if (is_stranger(entry->value))
             vec_add(&strangers, str_copy(entry->key));
     VEC_FOREACH (const char, user, &strangers) {
         struct participant *participant = session_participant(group->session, user);

@@ -4,6 +4,7 @@
 
 #include "common/map.h"
 #include "server/bodies/info.h"
+#include "server/bodies/regroup.h"
 #include "server/core/timer.h"
 #include "server/documents/store.h"
 #include "server/mcptt/release.h"
@@ -51,6 +52,10 @@ struct controlling {
     struct map private_calls;      /* session identity: struct private_call */
     struct map aliases;            /* functional alias: a struct map of its users */
     struct map alias_publications; /* entity tag: struct alias_use */
+    struct vec temporaries;        /* the struct group_state of each temporary group and regroup */
+    struct map regroups;           /* regroup identity: struct regroup */
+    struct vec removed_regroups;   /* the latest identities, oldest first (warning 163) */
+    struct vec authorisations;     /* the INVITEs that wait for 6.3.3.1.13.7 */
     uint64_t last_session;
     bool shut_down;
 };
@@ -60,6 +65,28 @@ enum priority {
     PRIORITY_NORMAL = URGENCY_NORMAL,
     PRIORITY_IMMINENT_PERIL = URGENCY_IMMINENT_PERIL,
     PRIORITY_EMERGENCY = URGENCY_EMERGENCY,
+};
+
+/* What a regroup from a preconfigured group is made of, and what its members are told (16.2). */
+struct regrouping {
+    struct regroup_body *body;
+    char *requester;
+};
+
+struct regroup {
+    struct controlling *controlling;
+    struct regrouping is;
+    struct sip_transaction *creation; /* until every constituent group has answered */
+    struct vec questions;             /* to those hosted elsewhere */
+};
+
+/* A temporary group or a regroup. */
+struct constituents {
+    struct group *document; /* merged: its own settings, and the members of all that it joins */
+    struct vec own;         /* group IDs */
+    struct map foreign;     /* group ID: the PSI of its non-controlling function */
+    struct map guests;      /* MCPTT ID: the foreign group that vouches for the user in this call */
+    const struct regroup *regroup; /* or NULL */
 };
 
 /* What outlives a call. */
@@ -73,7 +100,9 @@ struct group_state {
     enum priority priority;
     char *priority_user; /* who last changed it, or NULL */
     struct timer tng2;
-    struct session *session; /* or NULL */
+    struct session *session;           /* or NULL */
+    struct constituents *constituents; /* NULL unless it is temporary */
+    struct regrouping regrouped;       /* all NULL unless a regroup has taken this group in */
 };
 
 struct member_state {
@@ -132,6 +161,7 @@ struct session {
     struct map by_user;                     /* MCPTT ID: struct participant */
     size_t connected_count;
     size_t invited_count;          /* those yet to answer */
+    size_t link_count;             /* the participants that are non-controlling functions */
     struct participant *initiator; /* NULL once gone, and in a chat */
     struct invitation invitation;
     struct setup setup;
@@ -159,6 +189,15 @@ enum correction {
     CORRECTION_AFTERWARDS, /* the peer lacks 100rel, so a re-INVITE follows the 200 */
 };
 
+/* What is known of a non-controlling function that has been invited for a constituent group. */
+struct link {
+    bool owes_floor_request;
+    char *identity;                /* of its own session, or NULL */
+    struct subscriber *subscriber; /* to its conference state, or NULL */
+    bool has_subscribed;
+    struct vec users; /* as it last reported them */
+};
+
 /* A user's one place in a session. */
 struct participant {
     TAILQ_ENTRY(participant) link;
@@ -167,6 +206,7 @@ struct participant {
     enum participant_state state;
     struct leg *leg; /* NULL once it has ended */
     struct media_leg *media;
+    struct link *constituent; /* or NULL. With one, user is the ID of that group */
 
     enum priority told;                       /* the group's state as this user was last told it */
     bool may_believe[PRIORITY_EMERGENCY + 1]; /* earlier states, until a re-INVITE succeeds */

@@ -2,7 +2,10 @@
 
 #include "server/controlling/group_state.h"
 #include "server/controlling/session.h"
+#include "server/core/systems.h"
 #include "server/mcptt/content.h"
+
+#include <stdlib.h>
 
 const char *resource_priority(const struct controlling *controlling, enum priority priority)
 {
@@ -79,14 +82,16 @@ void notice_reinvite(struct participant *to, const struct notice *notice)
     sip_message_free(&reinvite);
 }
 
-void notice_post(const struct controlling *controlling, struct sip_message *message)
+void notice_post(const struct controlling *controlling, const char *to, struct sip_message *message)
 {
-    struct sip_target target = {.uri = controlling->participating_psi, .from = controlling->psi};
+    char *psi = system_participating_psi(controlling->settings, to);
+    struct sip_target target = {.uri = psi, .from = controlling->psi};
 
     mcptt_add_service(message);
     sip_addf(message, "P-Asserted-Identity", "<%s>", controlling->psi);
     sip_send(controlling->stack, "MESSAGE", &target, message, NULL, NULL);
     sip_message_free(message);
+    free(psi);
 }
 
 void notice_message(const struct group_state *group, const char *to, const struct notice *notice)
@@ -94,7 +99,7 @@ void notice_message(const struct group_state *group, const char *to, const struc
     struct sip_message message = {0};
 
     notice_set_body(&message, group, to, notice, NULL);
-    notice_post(group->controlling, &message);
+    notice_post(group->controlling, to, &message);
 }
 
 void notice_broadcast(const struct group_state *group, enum audience audience, const char *except,

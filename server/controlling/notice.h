@@ -30,7 +30,8 @@ void notice_set_body(struct sip_message *message, const struct group_state *grou
 /* Re-INVITEs a participant who is connected and does not yet know the group's state. */
 void notice_reinvite(struct participant *to, const struct notice *notice);
 /* Sends a MESSAGE that has its body, and frees it. */
-void notice_post(const struct controlling *controlling, struct sip_message *message);
+void notice_post(const struct controlling *controlling, const char *to,
+                 struct sip_message *message);
 /* 6.3.3.1.11. */
 void notice_message(const struct group_state *group, const char *to, const struct notice *notice);
 /* The same for each member of the audience but one. except may be NULL. */

@@ -12,6 +12,7 @@
 static void start(struct request *request)
 {
     struct session *session = session_new(request);
+    const struct constituents *constituents = request->group->constituents;
     struct vec members = {0};
     struct notice notice;
 
@@ -20,7 +21,7 @@ static void start(struct request *request)
         return;
     }
     invitation_prepare(session, request, &members); /* g) i) */
-    if (members.count > 0)
+    if (members.count > 0 || (constituents && constituents->foreign.count > 0))
         session_enter(session, SESSION_INVITING);
     session->initiator = entry_take_place(session, request);
     media_leg_allow_implicit(session->initiator->media, true);
@@ -31,6 +32,7 @@ static void start(struct request *request)
     priority_raise(request, session->initiator, &notice);     /* g) iii) and iv) */
     VEC_FOREACH (const struct group_member, member, &members) /* g) v) */
         invitation_send(session, member->id);
+    invitation_send_to_constituents(session); /* f) */
     vec_free(&members, NULL);
     setup_review(session);
 }
@@ -73,11 +75,19 @@ void prearranged_rejoin(struct request *request)
         join(request, WARN_NONE, "10.1.1.4.5");
 }
 
-void prearranged_late_entry(struct group_state *group, const char *user)
+static void invite_late(struct group_state *group, const char *user)
 {
     struct session *session = group->session;
 
     if (session && !session->chat && !session_participant(session, user) &&
         !session_is_full(session))
         invitation_send(session, user);
+}
+
+void prearranged_late_entry(struct group_state *group, const char *user)
+{
+    invite_late(group, user);
+    VEC_FOREACH (struct group_state, temporary, &group->controlling->temporaries)
+        if (vec_has_string(&temporary->constituents->own, group->id))
+            invite_late(temporary, user);
 }

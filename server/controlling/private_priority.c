@@ -25,7 +25,7 @@ static void refuse_private_emergency(const struct request *request, struct sip_m
         struct sip_message message = {0};
 
         notice_set_body(&message, NULL, user, &notice, NULL);
-        notice_post(request->controlling, &message);
+        notice_post(request->controlling, user, &message);
     }
 }
 

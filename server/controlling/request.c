@@ -1,5 +1,6 @@
 #include "server/controlling/request.h"
 
+#include "server/controlling/constituents.h"
 #include "server/controlling/group_state.h"
 #include "server/mcptt/content.h"
 
@@ -10,6 +11,11 @@ static void read_message(struct request *request, const struct sip_message *mess
     request->message = message;
     request->malformed = mcptt_read_body(&request->body, message) != NULL;
     request->info = request->body.info ? request->body.info : &no_info;
+
+    const struct mime_part *regroup = body_part(&request->body, BODY_REGROUP);
+
+    if (regroup && str_is(message->method, "MESSAGE"))
+        request->regroup = regroup_body_parse(regroup->data, regroup->size);
 }
 
 static void look_up(struct request *request, const char *user, const char *group_id)
@@ -34,11 +40,19 @@ void request_init(struct request *request, struct controlling *controlling,
 void request_init_reinvite(struct request *request, struct participant *sender,
                            const struct sip_message *message)
 {
-    const struct group_state *group = sender->session->group;
+    struct group_state *group = sender->session->group;
 
     *request = (struct request){.controlling = group->controlling, .sender = sender};
     read_message(request, message);
-    look_up(request, sender->user, group->id);
+
+    /* But a non-controlling function speaks for each of its users. */
+    const char *user = request->info->calling_user_id;
+
+    if (sender->constituent && store_profile(group->controlling->documents, user))
+        constituents_list(group, user, sender->user);
+    else
+        user = sender->user;
+    look_up(request, user, group->id);
 }
 
 void request_init_private(struct request *request, struct controlling *controlling, struct leg *leg)
@@ -50,6 +64,7 @@ void request_init_private(struct request *request, struct controlling *controlli
 
 void request_free(struct request *request)
 {
+    regroup_body_free(request->regroup);
     body_free(&request->body);
 }
 

@@ -21,8 +21,10 @@ struct request {
     const char *group_id;
     const struct user_profile *profile;
     struct group_state *group;
-    struct session *session; /* the group's, when the request came */
-    int retrieval_failure;   /* the status, if the group's document could not be fetched */
+    struct session *session;      /* the group's, when the request came */
+    struct regroup_body *regroup; /* of a MESSAGE, if it has a good one */
+    bool is_vouched_for;          /* by a non-controlling function (6.3.3.1.13.7) */
+    int retrieval_failure;        /* the status, if the group's document could not be fetched */
     /* Only in a private call, which has no group. */
     const struct vec *called;    /* the MCPTT IDs of the other parties */
     struct leg *leg;             /* of a re-INVITE */

@@ -98,7 +98,7 @@ void retrieval_list(const struct controlling *controlling, struct vec *documents
 bool retrieval_is_needed(const struct controlling *controlling, const char *id)
 {
     return controlling->retrieval && id && strchr(id, ':') && !strchr(id, '/') &&
-           !store_group(controlling->documents, id);
+           !store_group(controlling->documents, id) && !map_get(&controlling->regroups, id);
 }
 
 static void emit(const struct remote_group *group, const char *outcome, const char *cause)

@@ -2,6 +2,7 @@
 #include "server/controlling/conference.h"
 
 #include "common/mem.h"
+#include "server/sip/subscriber.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -55,6 +56,7 @@ static bool open_media(struct session *session, const struct request *request)
     media.rules.t4_ms = session->chat ? DURATION_NONE : document->hang_time_ms;
     media.rules.audio_cut_in = document->audio_cut_in;
     media.rules.broadcast = !session->chat && request->info->broadcast == IND_TRUE;
+    media.rules.temporary = document->temporary;
     media.originator = request->user;
     media.scope = &session->scope;
     media.inactive = time_is_up;
@@ -160,7 +162,8 @@ bool session_is_full(const struct session *session)
 {
     if (session->chat && !session->group->controlling->rules->chat_has_maximum)
         return false;
-    return session->by_user.count >= session->group->document->max_participants;
+    return session->by_user.count - session->link_count >=
+           session->group->document->max_participants;
 }
 
 struct participant *session_participant(const struct session *session, const char *user)
@@ -208,6 +211,30 @@ void participant_connect(struct participant *participant)
     conference_changed(participant->session);
 }
 
+void session_check_links(struct session *session)
+{
+    const struct participant *each;
+
+    TAILQ_FOREACH (each, &session->participants, link)
+        if (each->constituent &&
+            (each->state == PARTICIPANT_INVITED || each->constituent->owes_floor_request))
+            return;
+    media_session_groups_ready(session->media);
+}
+
+static void drop_link(struct participant *participant)
+{
+    struct link *link = participant->constituent;
+
+    if (link->subscriber)
+        subscriber_end(link->subscriber);
+    vec_free(&link->users, free);
+    free(link->identity);
+    free(link);
+    participant->session->link_count--;
+    session_check_links(participant->session);
+}
+
 void participant_remove(struct participant *participant)
 {
     struct session *session = participant->session;
@@ -222,6 +249,8 @@ void participant_remove(struct participant *participant)
     if (participant->state == PARTICIPANT_CONNECTED)
         conference_changed(session);
     media_leg_free(participant->media);
+    if (participant->constituent)
+        drop_link(participant);
     free(participant->user);
     free(participant);
 }

@@ -20,6 +20,8 @@ void session_start_tng3(struct session *session);
 void session_release(struct session *session);
 /* Invitations and the unanswered caller hold a place too. */
 bool session_is_full(const struct session *session);
+/* The end of 10.1.1.4.2: tells the media plane if no constituent group has more to send. */
+void session_check_links(struct session *session);
 /* Takes a NULL session. */
 struct participant *session_participant(const struct session *session, const char *user);
 

@@ -135,6 +135,13 @@ static void tng1_expired(void *owner)
     setup_review(session);
 }
 
+static void start_tng1(struct session *session)
+{
+    int64_t ms = session->group->document->tng1_ms;
+
+    timer_start(&session->setup.tng1, ms == DURATION_NONE ? TIMER_INFINITE : (uint64_t)ms);
+}
+
 void setup_begin(struct session *session, const struct vec *members)
 {
     const struct group *document = session->group->document;
@@ -148,8 +155,20 @@ void setup_begin(struct session *session, const struct vec *members)
             map_put(&setup->missing, member->id, session);
     timer_init(&setup->tng1, "TNG1", &session->scope, tng1_expired, session);
     if (setup->missing.count > 0)
-        timer_start(&setup->tng1, document->tng1_ms == DURATION_NONE ? TIMER_INFINITE
-                                                                     : (uint64_t)document->tng1_ms);
+        start_tng1(session);
+}
+
+void setup_note_required(const struct participant *function)
+{
+    struct session *session = function->session;
+    struct setup *setup = &session->setup;
+
+    if (session->state != SESSION_INVITING || setup->tng1_expired)
+        return;
+    if (!timer_running(&setup->tng1))
+        start_tng1(session);
+    map_put(&setup->missing, function->user, session);
+    leg_let_ring(function->leg, timer_remaining_ms(&setup->tng1));
 }
 
 void setup_note_invitation(const struct participant *member)
@@ -193,7 +212,8 @@ void setup_unconfirmed(struct session *session)
         return;
     sip_add(&response, "P-Answer-State", "Unconfirmed");
     answer_caller(session, &response,
-                  group->document->member_count > group->document->max_participants);
+                  group->document->member_count - session->link_count >
+                      group->document->max_participants);
     media_session_buffer(session->media);
 }
 

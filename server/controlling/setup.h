@@ -12,6 +12,8 @@ void setup_note_warnings(struct session *session, const struct sip_message *resp
 void setup_note_acknowledgement(const struct participant *member);
 /* A required member who is invited while TNG1 runs is waited for, as long as it runs. */
 void setup_note_invitation(const struct participant *member);
+/* A non-controlling function has said that its group has required members. */
+void setup_note_required(const struct participant *function);
 /* response may be NULL. */
 void setup_note_failure(struct session *session, int status, const struct sip_message *response);
 

@@ -21,11 +21,14 @@ static json_t *group_json(const struct group *document, const struct group_state
             if (((const struct member_state *)entry->value)->alert_outstanding)
                 json_array_append_new(alerts, json_string(entry->key));
     return json_pack(
-        "{ss ss sb so so ss so so?}", "group", document->id, "type",
-        document->prearranged ? "prearranged" : "chat", "disabled", document->disabled, "members",
-        number(document->member_count), "affiliated", number(group ? group->affiliated_count : 0),
-        "priority", priority_name(group ? group->priority : PRIORITY_NORMAL), "alerts", alerts,
-        "session", group && group->session ? number(group->session->scope.session) : NULL);
+        "{ss sb ss? ss sb so so ss so so?}", "group", document->id, "temporary",
+        document->temporary, "regrouped-into",
+        group && group->regrouped.body ? group->regrouped.body->uri : document->regrouped_into,
+        "type", document->prearranged ? "prearranged" : "chat", "disabled", document->disabled,
+        "members", number(document->member_count), "affiliated",
+        number(group ? group->affiliated_count : 0), "priority",
+        priority_name(group ? group->priority : PRIORITY_NORMAL), "alerts", alerts, "session",
+        group && group->session ? number(group->session->scope.session) : NULL);
 }
 
 json_t *controlling_groups_json(const struct controlling *controlling)
@@ -39,6 +42,31 @@ json_t *controlling_groups_json(const struct controlling *controlling)
                               group_json(document, map_get(&controlling->groups, document->id)));
     vec_free(&documents, NULL);
     return groups;
+}
+
+static json_t *strings_json(const struct vec *strings)
+{
+    json_t *array = json_array();
+
+    VEC_FOREACH (const char, string, strings)
+        json_array_append_new(array, json_string(string));
+    return array;
+}
+
+json_t *controlling_regroups_json(const struct controlling *controlling)
+{
+    json_t *regroups = json_array();
+
+    MAP_FOREACH (entry, &controlling->regroups) {
+        const struct regroup *regroup = entry->value;
+        const struct regroup_body *body = regroup->is.body;
+
+        json_array_append_new(regroups,
+            json_pack("{ss ss ss ss so so}", "group", body->uri, "state", regroup->creation ? "creating" : "created",
+                      "preconfigured", body->preconfigured, "requester", regroup->is.requester,
+                      "groups", strings_json(&body->groups), "users", strings_json(&body->users)));
+    }
+    return regroups;
 }
 
 json_t *participant_json(const char *user, const struct leg *leg)

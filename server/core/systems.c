@@ -45,6 +45,13 @@ const struct settings_partner *system_partner(const struct settings *settings, c
     return partner && !system_is_ours(settings, uri) ? partner : NULL;
 }
 
+const char *system_next_hop(const struct settings *settings, const char *uri)
+{
+    const struct settings_partner *partner = system_partner(settings, uri);
+
+    return partner ? partner->next_hop : NULL;
+}
+
 const char *system_host(const struct settings *settings, const char *group_id)
 {
     const char *host = map_get(&settings->hosts, group_id);

@@ -9,6 +9,8 @@ char *domain_of(const char *uri);
 /* These take a NULL uri. The second is NULL for our own domain, and without mutual aid. */
 bool system_is_ours(const struct settings *settings, const char *uri);
 const struct settings_partner *system_partner(const struct settings *settings, const char *uri);
+/* That of the partner, or NULL. */
+const char *system_next_hop(const struct settings *settings, const char *uri);
 /* The PSI that "hosts" gives for the group or else for its domain, or NULL. */
 const char *system_host(const struct settings *settings, const char *group_id);
 /* The same, but NULL if that PSI is our own controlling function's. */

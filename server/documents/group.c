@@ -270,6 +270,53 @@ const struct group *group_parse(const char *bytes, size_t size, const char *name
     return NULL;
 }
 
+struct group *group_derive(const struct group *model, const char *id)
+{
+    struct group *group = mem_alloc(sizeof *group);
+
+    *group = *model;
+    group->references = 1;
+    group->id = str_copy(id);
+    group->display_name = group->regrouped_into = group->regrouped_by = NULL;
+    group->constituents = (struct uri_list){0};
+    group->temporary = true;
+    group->preconfigured_only = false;
+    group->members = NULL;
+    group->member_count = 0;
+    group->slot_count = 1;
+    group->slots = mem_alloc(sizeof *group->slots);
+    return group;
+}
+
+static void grow(struct group *group)
+{
+    const size_t room = 2 * group->member_count + 4;
+
+    group->members = mem_resize(group->members, room, sizeof *group->members);
+    free(group->slots);
+    group->slot_count = 2 * room + 1;
+    group->slots = mem_alloc(group->slot_count * sizeof *group->slots);
+    for (uint32_t i = 0; i < group->member_count; i++)
+        *slot_of(group, group->members[i].id) = i + 1;
+}
+
+struct group_member *group_add_member(struct group *group, const struct group_member *entry)
+{
+    const uint32_t number = *slot_of(group, entry->id);
+
+    if (number)
+        return &group->members[number - 1];
+    if (group->member_count == group->slot_count / 2)
+        grow(group);
+    struct group_member *member = &group->members[group->member_count];
+
+    *member = *entry;
+    member->id = str_copy(entry->id);
+    member->participant_type = str_copy(entry->participant_type);
+    *slot_of(group, entry->id) = (uint32_t)++group->member_count;
+    return member;
+}
+
 const struct group *group_ref(const struct group *group)
 {
     if (group)

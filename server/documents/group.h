@@ -76,6 +76,11 @@ struct group {
 /* Reads one document. Returns NULL if it has errors; name stands for the file in the report. */
 const struct group *group_parse(const char *bytes, size_t size, const char *name,
                                 struct document_report *report);
+/* For a temporary group: the settings of another document, with no members or constituents yet. */
+struct group *group_derive(const struct group *model, const char *id);
+/* Copies the entry, unless its ID is there already. Returns the one in the list; others may move.
+ */
+struct group_member *group_add_member(struct group *group, const struct group_member *entry);
 /* Both take NULL. */
 const struct group *group_ref(const struct group *group);
 void group_unref(const struct group *group);

@@ -16,6 +16,7 @@ enum {
 /* 6.3.4. */
 enum floor_state {
     G_START,
+    G_INITIALISING, /* a temporary group call, until its constituent groups have reported */
     G_IDLE,
     G_TAKEN,
     G_PENDING_REVOKE,
@@ -45,11 +46,13 @@ struct floor_rules {
     unsigned pre_emptive_priority; /* 0: none is */
     bool audio_cut_in;
     bool broadcast;
+    bool temporary;
 };
 
 /* Embedded in a leg, which keeps the first group of members up to date. */
 struct floor_participant {
     bool receive_only;
+    bool is_group; /* a non-controlling function */
     bool queueing;
     uint8_t max_priority;
     enum urgency urgency;
@@ -72,6 +75,7 @@ struct floor_request {
     TAILQ_ENTRY(floor_request) link;
     struct floor_participant *from;
     struct floor_track track;
+    char user[UINT8_MAX + 1]; /* behind a non-controlling function, or empty */
     uint32_t ssrc;
     uint8_t priority;
     bool on_joining; /* such a request never pre-empts */
@@ -97,6 +101,8 @@ struct floor {
     TAILQ_HEAD(, floor_request) queue;
     size_t queue_length;
     struct timer t1, t2, t3, t4, t7, t20;
+    struct timer patience; /* bounds G_INITIALISING, from the start of the call */
+    bool groups_ready;
     uint32_t c7, c20;
     struct floor_handlers handlers;
     void *owner;
@@ -110,6 +116,9 @@ void floor_open(struct floor *floor, const struct floor_rules *rules,
 void floor_close(struct floor *floor);
 /* The call's state has changed. Every talker is a normal one again. */
 void floor_set_urgency(struct floor *floor, enum urgency urgency);
+/* Before the call starts: nobody gets the floor until it has, and floor_groups_ready is called. */
+void floor_await_groups(struct floor *floor);
+void floor_groups_ready(struct floor *floor);
 /* NULL before the start and after the end. */
 const char *floor_state_name(const struct floor *floor);
 

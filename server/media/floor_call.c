@@ -5,12 +5,18 @@
 
 #include <stdlib.h>
 
+/* How long a call that has started waits for a constituent group. */
+enum {
+    INITIALISING_MS = 5000
+};
+
 struct step {
     struct floor *floor;
     const struct floor_request *request;
 };
 
 static const char *const state_names[G_RELEASING + 1] = {
+    [G_INITIALISING] = "initialising",
     [G_IDLE] = "idle",
     [G_TAKEN] = "taken",
     [G_PENDING_REVOKE] = "revoking",
@@ -39,8 +45,8 @@ static void run(struct timer *timer, int64_t ms)
 
 static void stop_timers(struct floor *floor)
 {
-    struct timer *timers[] = {&floor->t1, &floor->t2, &floor->t3,
-                              &floor->t4, &floor->t7, &floor->t20};
+    struct timer *timers[] = {&floor->t1, &floor->t2,  &floor->t3,      &floor->t4,
+                              &floor->t7, &floor->t20, &floor->patience};
 
     for (size_t i = 0; i < ARRAY_LEN(timers); i++)
         timer_stop(timers[i]);
@@ -101,6 +107,38 @@ static void pass_on(const struct step *step)
     floor->c7 = 0;
     repeat_idle(step);
     run(&floor->t4, floor->rules.t4_ms);
+}
+
+/* The best request is granted. The others stay queued if they can. */
+static void settle(const struct step *step)
+{
+    pass_on(step);
+    for (struct floor_request *next, *at = TAILQ_FIRST(&step->floor->queue); at; at = next) {
+        next = TAILQ_NEXT(at, link);
+        if (request_can_queue(at)) {
+            u_send_position(at);
+            continue;
+        }
+        if (at->from->is_group) /* a user learns it from Floor Taken */
+            u_deny(at, DENY_FLOOR_TAKEN);
+        queue_remove(at);
+    }
+}
+
+static void keep(const struct step *step)
+{
+    queue_add(step->request, false);
+}
+
+static void start_waiting(const struct step *step)
+{
+    if (!timer_running(&step->floor->patience))
+        timer_start(&step->floor->patience, INITIALISING_MS);
+}
+
+static void note_ready(const struct step *step)
+{
+    step->floor->groups_ready = true;
 }
 
 static void repeat_granted(const struct step *step)
@@ -257,6 +295,22 @@ static bool finds_queue_full(const struct step *step)
            !queue_find(step->request, NULL);
 }
 
+static bool groups_are_ready(const struct step *step)
+{
+    return step->floor->groups_ready;
+}
+
+static bool call_has_started(const struct step *step)
+{
+    return timer_running(&step->floor->patience);
+}
+
+/* An implicit request, or a constituent group's talker. */
+static bool comes_with_joining(const struct step *step)
+{
+    return step->request->on_joining;
+}
+
 static bool below_c7(const struct step *step)
 {
     return step->floor->c7 < step->floor->rules.config.c7;
@@ -269,6 +323,7 @@ static bool below_c20(const struct step *step)
 
 enum {
     START = 1 << G_START,
+    INITIALISING = 1 << G_INITIALISING,
     IDLE = 1 << G_IDLE,
     TAKEN = 1 << G_TAKEN,
     REVOKING = 1 << G_PENDING_REVOKE,
@@ -286,6 +341,16 @@ static const struct transition {
     void (*action)(const struct step *step);
 } transitions[] = {
     {START, G_EV_START, NULL, pass_on},
+
+    {INITIALISING, G_EV_START, groups_are_ready, settle},
+    {INITIALISING, G_EV_START, NULL, start_waiting},
+    {INITIALISING, G_EV_READY, call_has_started, settle},
+    {INITIALISING, G_EV_READY, NULL, note_ready},
+    {INITIALISING, G_EV_REQUEST, is_receive_only, deny_receive_only},
+    {INITIALISING, G_EV_REQUEST, comes_with_joining, keep},
+    {INITIALISING, G_EV_REQUEST, cannot_queue, deny_taken},
+    {INITIALISING, G_EV_REQUEST, finds_queue_full, deny_full},
+    {INITIALISING, G_EV_REQUEST, NULL, enqueue},
 
     {IDLE, G_EV_REQUEST, is_alone, deny_alone},
     {IDLE | HELD, G_EV_REQUEST, is_receive_only, deny_receive_only},
@@ -310,7 +375,7 @@ static const struct transition {
     {HELD, G_EV_RELEASE, NULL, pass_on},
     {HELD, G_EV_T1, NULL, pass_on},
 
-    {START | IDLE | HELD, G_EV_CLOSE, NULL, shut},
+    {START | INITIALISING | IDLE | HELD, G_EV_CLOSE, NULL, shut},
 };
 
 void g_dispatch(struct floor *floor, enum g_event event, const struct floor_request *request)
@@ -341,6 +406,11 @@ ON_EXPIRY(on_t4, G_EV_T4)
 ON_EXPIRY(on_t7, G_EV_T7)
 ON_EXPIRY(on_t20, G_EV_T20)
 
+static void on_patience(void *floor)
+{
+    settle(&(struct step){floor, NULL});
+}
+
 void floor_open(struct floor *floor, const struct floor_rules *rules,
                 const struct event_scope *scope, const struct floor_handlers *handlers, void *owner)
 {
@@ -357,6 +427,18 @@ void floor_open(struct floor *floor, const struct floor_rules *rules,
     timer_init(&floor->t4, "T4", scope, on_t4, floor);
     timer_init(&floor->t7, "T7", scope, on_t7, floor);
     timer_init(&floor->t20, "T20", scope, on_t20, floor);
+    timer_init(&floor->patience, "initialising", scope, on_patience, floor);
+}
+
+void floor_await_groups(struct floor *floor)
+{
+    if (floor->state == G_START)
+        enter(floor, G_INITIALISING);
+}
+
+void floor_groups_ready(struct floor *floor)
+{
+    g_dispatch(floor, G_EV_READY, NULL);
 }
 
 void floor_close(struct floor *floor)

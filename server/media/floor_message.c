@@ -86,11 +86,34 @@ bool floor_message_read(const struct rtcp_app *packet, struct floor_input *input
     while (rtcp_field_next(&fields, &field) == RTCP_READ_OK) {
         if (field.id == PRIORITY && field.value.size == 2) {
             input->priority = field.value.data[0];
+        } else if (field.id == USER_ID && field.value.size < sizeof input->user) {
+            memcpy(input->user, field.value.data, field.value.size);
+            input->user[field.value.size] = '\0';
         } else {
             take_track(&input->track, &field);
         }
     }
     return true;
+}
+
+void floor_input_from_body(struct floor_input *input, const struct floor_request_body *body)
+{
+    uint8_t *track = input->track.bytes;
+
+    *input = (struct floor_input){
+        .type = FLOOR_REQUEST, .ssrc = body->ssrc, .priority = body->priority, .is_talker = true};
+    memcpy(input->user, body->user, sizeof input->user);
+    if (body->reference_count == 0)
+        return;
+    track[0] = body->queueing;
+    track[1] = (uint8_t)strlen(body->participant_type);
+    memcpy(track + TRACK_HEADER, body->participant_type, track[1]);
+
+    size_t at = references_at(track);
+
+    for (size_t i = 0; i < body->reference_count; i++, at += WORD)
+        memcpy(track + at, &(uint32_t){htonl(body->references[i])}, WORD);
+    input->track.size = (uint8_t)at;
 }
 
 static void add_pair(struct text *fields, enum field id, uint8_t first, uint8_t second)

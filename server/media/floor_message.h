@@ -3,6 +3,7 @@
 #define SERVER_MEDIA_FLOOR_MESSAGE_H
 
 #include "common/rtcp_app.h"
+#include "server/bodies/floor_request.h"
 
 /* The subtypes, without the bit that asks for a Floor Ack. */
 enum floor_type {
@@ -35,6 +36,7 @@ enum floor_indicator {
     INDICATOR_EMERGENCY = 0x1000,
     INDICATOR_IMMINENT_PERIL = 0x0800,
     INDICATOR_QUEUEING = 0x0400,
+    INDICATOR_TEMPORARY = 0x0100,
 };
 
 enum {
@@ -60,10 +62,15 @@ struct floor_input {
     uint32_t ssrc;
     uint8_t priority; /* 0, the default, if it is not given */
     struct floor_track track;
+    char user[UINT8_MAX + 1]; /* or empty */
+    bool is_talker;           /* of a constituent group, reported by INFO */
 };
 
 /* False unless it is a Floor Request, Floor Release or Floor Queue Position Request. */
 bool floor_message_read(const struct rtcp_app *packet, struct floor_input *input);
+
+/* The same request, as an INFO carries it. */
+void floor_input_from_body(struct floor_input *input, const struct floor_request_body *body);
 
 /* To a participant. The type decides which of these are written. */
 struct floor_output {

@@ -3,6 +3,8 @@
 
 #include "common/mem.h"
 
+#include <string.h>
+
 struct step {
     struct floor_participant *to;
     const struct floor_request *request; /* the message that came, or NULL */
@@ -15,7 +17,8 @@ static uint16_t indicator(const struct floor_participant *to)
     unsigned kind =
         urgency_bits[to->floor->urgency] | (to->floor->rules.broadcast ? INDICATOR_BROADCAST : 0U);
 
-    return (uint16_t)((kind ? kind : INDICATOR_NORMAL) | (to->queueing ? INDICATOR_QUEUEING : 0U));
+    return (uint16_t)((kind ? kind : INDICATOR_NORMAL) | (to->queueing ? INDICATOR_QUEUEING : 0U) |
+                      (to->floor->rules.temporary ? INDICATOR_TEMPORARY : 0U));
 }
 
 /* The track is that of the request that this answers, if any. */
@@ -69,7 +72,8 @@ static void send_taken(const struct step *step)
     to->has_released = false;
     transmit(to, step->request,
              (struct floor_output){.type = FLOOR_TAKEN,
-                                   .talker = floor->holder.from->scope.user,
+                                   .talker = *floor->holder.user ? floor->holder.user
+                                                                 : floor->holder.from->scope.user,
                                    .talker_ssrc = floor->holder.ssrc,
                                    .may_request = !to->receive_only && !floor->rules.broadcast,
                                    .sequence = ++to->sequence});
@@ -116,9 +120,14 @@ static void forbid_speech(const struct step *step)
     send_revoke(step);
 }
 
-static void withdraw(const struct step *step)
+static void dequeue(const struct step *step)
 {
     queue_remove(queue_find(step->request, NULL));
+}
+
+static void withdraw(const struct step *step)
+{
+    dequeue(step);
     send_taken(step);
 }
 
@@ -156,7 +165,13 @@ static bool floor_is_held(const struct step *step)
 
 static bool call_is_starting(const struct step *step)
 {
-    return step->to->floor->state == G_START;
+    return step->to->floor->state == G_START || step->to->floor->state == G_INITIALISING;
+}
+
+/* It polices its own users, and must go on hearing of the floor for the others. */
+static bool is_group(const struct step *step)
+{
+    return step->to->is_group;
 }
 
 static bool is_holder(const struct step *step)
@@ -201,12 +216,14 @@ static const struct transition {
     {LISTENING | HOLDING, U_EV_REQUEST, NULL, pass_request, SAME},
     {LISTENING | HOLDING, U_EV_POSITION_REQUEST, NULL, send_position, SAME},
 
+    {N_IDLE, U_EV_RELEASE, call_is_starting, dequeue, SAME},
     {N_IDLE | N_MEDIA, U_EV_RELEASE, floor_is_idle, send_idle, U_N_IDLE},
     {N_TAKEN | N_MEDIA, U_EV_RELEASE, NULL, withdraw_and_settle, U_N_TAKEN},
     {HOLDING, U_EV_RELEASE, is_holder, pass_release, SAME},
     {HOLDING, U_EV_RELEASE, NULL, withdraw, SAME}, /* another user of the holder's leg */
 
     {HOLDING, U_EV_RTP, NULL, pass_speech, SAME},
+    {LISTENING, U_EV_RTP, is_group, NULL, SAME},
     {N_IDLE, U_EV_RTP, has_released, forbid_speech, U_N_MEDIA},
     {N_TAKEN, U_EV_RTP, NULL, forbid_speech, U_N_MEDIA},
 
@@ -284,6 +301,14 @@ void floor_join(struct floor_participant *participant, bool implicit_request, bo
                                           .priority = participant->max_priority,
                                           .on_joining = participant->state == U_START};
 
+    if (floor->state == G_INITIALISING) {
+        u_dispatch(participant, U_EV_JOIN, NULL);
+        if (implicit_request)
+            g_dispatch(floor, G_EV_REQUEST, &request);
+        if (starts_call)
+            g_dispatch(floor, G_EV_START, NULL);
+        return;
+    }
     if (implicit_request && floor_is_free_for(participant) &&
         (starts_call || floor->state != G_START)) {
         participant->state = U_N_IDLE; /* with no Floor Idle ahead of the grant */
@@ -300,8 +325,9 @@ void floor_join(struct floor_participant *participant, bool implicit_request, bo
 
 void floor_receive(struct floor_participant *participant, const struct floor_input *input)
 {
-    const struct floor_request request = {
+    struct floor_request request = {
         .from = participant,
+        .on_joining = input->is_talker && participant->floor->state == G_INITIALISING,
         .track = input->track,
         .ssrc = input->ssrc,
         .priority = input->priority < participant->max_priority ? input->priority
@@ -310,6 +336,8 @@ void floor_receive(struct floor_participant *participant, const struct floor_inp
 
     if (participant->state == U_START || participant->floor->state == G_START)
         return;
+    if (participant->is_group) /* a user cannot talk under another name */
+        memcpy(request.user, input->user, sizeof request.user);
     participant->ssrc = input->ssrc;
     if (input->wants_ack)
         transmit(participant, &request,

@@ -16,6 +16,7 @@ enum g_event {
     G_EV_T4,
     G_EV_T7,
     G_EV_T20,
+    G_EV_READY,
     G_EV_CLOSE,
 };
 

@@ -71,6 +71,11 @@ void media_session_set_urgency(struct media_session *session, enum urgency urgen
     floor_set_urgency(&session->floor, urgency);
 }
 
+void media_session_groups_ready(struct media_session *session)
+{
+    floor_groups_ready(&session->floor);
+}
+
 void media_session_stop(struct media_session *session)
 {
     floor_close(&session->floor);
@@ -134,6 +139,20 @@ void media_leg_free(struct media_leg *leg)
     free(leg);
 }
 
+void media_leg_await_group(struct media_leg *leg)
+{
+    leg->floor.is_group = true;
+    floor_await_groups(&leg->session->floor);
+}
+
+void media_leg_report_talker(struct media_leg *leg, const struct floor_request_body *request)
+{
+    struct floor_input input;
+
+    floor_input_from_body(&input, request);
+    floor_receive(&leg->floor, &input);
+}
+
 void media_leg_set_urgency(struct media_leg *leg, enum urgency urgency)
 {
     leg->floor.urgency = urgency;
@@ -181,7 +200,7 @@ static const char *answer(struct media_leg *leg, bool may_grant)
 
 const char *media_leg_answer(struct media_leg *leg)
 {
-    return answer(leg, true);
+    return answer(leg, !leg->session->floor.rules.temporary);
 }
 
 const char *media_leg_early_answer(struct media_leg *leg)

@@ -34,6 +34,8 @@ const struct floor *media_session_floor(const struct media_session *session);
 void media_session_set_urgency(struct media_session *session, enum urgency urgency);
 /* After an unconfirmed 200: keeps speech for the legs that are yet to connect. */
 void media_session_buffer(struct media_session *session);
+/* Every constituent group has answered, and reported its talker if it has one. */
+void media_session_groups_ready(struct media_session *session);
 /* When the release begins, so that the floor does not pass from one leaver to the next. */
 void media_session_stop(struct media_session *session);
 /* After its legs. */
@@ -48,6 +50,9 @@ struct media_leg *media_leg_new_upstream(struct media_session *session);
 /* For such a session: the member who has the floor, or NULL; and whether anyone has it. */
 const char *media_session_relayed_holder(const struct media_session *session, bool *is_taken);
 void media_leg_free(struct media_leg *leg);
+/* The leg is a non-controlling function's, for which floor control has to wait. */
+void media_leg_await_group(struct media_leg *leg);
+void media_leg_report_talker(struct media_leg *leg, const struct floor_request_body *request);
 /* Of this talker, until the call's changes. */
 void media_leg_set_urgency(struct media_leg *leg, enum urgency urgency);
 /* Takes the peer's offer or answer. False, with nothing changed, unless it is acceptable. */

@@ -1,11 +1,13 @@
 #include "server/participating/relayed_message.h"
 
 #include "common/mem.h"
+#include "server/bodies/regroup.h"
 #include "server/mcptt/content.h"
 #include "server/participating/affiliation.h"
 #include "server/participating/binding.h"
 #include "server/participating/call_checks.h"
 #include "server/participating/forward.h"
+#include "server/participating/hosts.h"
 
 #include <stdlib.h>
 
@@ -67,12 +69,67 @@ static struct relayed_message *pass_on(const struct call_request *request,
     return relayed;
 }
 
+/* The sender is logged on. */
+static struct relayed_message *pass_to_host(const struct call_request *request,
+                                            const struct body *body, const char *host)
+{
+    const struct binding *sender = request->binding;
+    struct mcptt_info info =
+        forward_vouched(request->participating, request->info, request->user, sender->client_id);
+    struct sip_target target = {.uri = host, .from = sender->identity};
+    struct sip_message content = {0};
+
+    if (body_part(body, BODY_REGROUP)) /* by which a controlling function is known (16.2.4) */
+        info.calling_group_id = NULL;
+    forward_headers(&content, request->message);
+    sip_addf(&content, "P-Asserted-Identity", "<%s>", sender->identity);
+    forward_body(&content, body, &info, NULL);
+
+    struct relayed_message *relayed = pass_on(request, &target, &content);
+
+    relayed->from_client = true;
+    return relayed;
+}
+
+/* 16.2.2 and 16.3.2: the host of the preconfigured group keeps the regroup. */
+static void originate_regroup(struct call_request *request, const struct body *body)
+{
+    static const struct call_check *const checks[] = {&check_readable, &check_in_clear,
+                                                      &check_binding, NULL};
+
+    if (!call_request_passes(request, "16.2.2", checks))
+        return;
+    const struct mime_part *part = body_part(body, BODY_REGROUP);
+    struct regroup_body *regroup = regroup_body_parse(part->data, part->size);
+
+    if (!regroup) {
+        call_request_refuse(request, 400, WARN_NONE, "16.2.2");
+        return;
+    }
+    const char *host = host_of_group(
+        request->participating, regroup->preconfigured ? regroup->preconfigured : regroup->uri);
+
+    if (!profile_allows(request->profile, USER_MAY_REGROUP))
+        call_request_refuse(
+            request, 403,
+            regroup->create ? WARN_160_MAY_NOT_REGROUP : WARN_161_MAY_NOT_REMOVE_REGROUP, "16.2.2");
+    else if (!host)
+        call_request_refuse(request, 404, WARN_142_NO_CONTROLLING, "16.2.2");
+    else
+        pass_to_host(request, body, host);
+    regroup_body_free(regroup);
+}
+
 /* 12.1.2.1 */
 void message_originate(struct call_request *request, const struct body *body)
 {
     static const struct call_check *const checks[] = {
         &check_readable, &check_in_clear, &check_binding, &check_n2, &check_host, NULL};
 
+    if (body_part(body, BODY_REGROUP)) {
+        originate_regroup(request, body);
+        return;
+    }
     /* A location report is for us alone, and has been noted. */
     if (request->binding && request->location && !request->malformed && !request->group &&
         request->info->alert == IND_ABSENT && !request->info->encrypted) {
@@ -81,21 +138,10 @@ void message_originate(struct call_request *request, const struct body *body)
     }
     if (!call_request_passes(request, "12.1.2.1", checks))
         return;
-    struct binding *sender = request->binding;
-    struct mcptt_info info =
-        forward_vouched(request->participating, request->info, request->user, sender->client_id);
-    struct sip_target target = {.uri = call_request_host(request), .from = sender->identity};
-    struct sip_message content = {0};
+    struct relayed_message *relayed = pass_to_host(request, body, call_request_host(request));
 
-    forward_headers(&content, request->message);
-    sip_addf(&content, "P-Asserted-Identity", "<%s>", sender->identity);
-    forward_body(&content, body, &info, NULL);
-
-    struct relayed_message *relayed = pass_on(request, &target, &content);
-
-    relayed->from_client = true;
     if (call_request_affiliates(request))
-        relayed->implicit = implicit_affiliation_begin(sender, request->group);
+        relayed->implicit = implicit_affiliation_begin(request->binding, request->group);
 }
 
 /* 12.1.2.2 and 12.1.2.3: a receipt names the client that it is for. */

@@ -198,11 +198,10 @@ static void on_response(void *owner, const struct sip_message *response)
 struct wire_dialog *sip_dialog_open(struct sip_stack *stack, const struct sip_target *target,
                                     wire_request_handler *handler, void *owner)
 {
-    const struct settings_partner *partner = system_partner(stack->settings, target->uri);
     struct sip_target routed = *target;
 
-    if (partner && !routed.destination)
-        routed.destination = partner->next_hop;
+    if (!routed.destination)
+        routed.destination = system_next_hop(stack->settings, target->uri);
     return wire_dialog_open(stack->wire, &routed, handler, owner);
 }
 
