@@ -9,6 +9,7 @@ HARNESS_LIBRARIES := libxml-2.0 jansson libjwt openssl libcurl
 RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjansson-dev \
 	libjwt-dev libssl-dev libcurl4-openssl-dev sip-tester
 TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev chromium tshark jq kamailio nginx-light openssl procps python3
+TEST_PACKAGES += dpkg-dev groff-base $(if $(findstring clang,$(CC)),libclang-rt-dev)
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
@@ -19,6 +20,7 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-f
 LIBRARY_FLAGS = $(eval LIBRARY_FLAGS := $(patsubst -I%,-isystem %,\
 	$(shell pkg-config --cflags $(SERVER_LIBRARIES) $(HARNESS_LIBRARIES))))$(LIBRARY_FLAGS)
 LANGUAGE = -std=c11 -D_GNU_SOURCE -DMCPTT_VERSION='"$(VERSION)"' -I. $(LIBRARY_FLAGS) $(CPPFLAGS)
+quoted = '$(subst ','\'',$(1))'
 link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(1)) -lm $(LDLIBS)
 
 FILES := $(sort $(shell find $(wildcard common server harness) -name '*.[ch]'))
@@ -29,13 +31,22 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 product = $(call objects,$(filter-out $(1)/tests/% $(1)/main.c,$(filter $(1)/%,$(SOURCES))))
 support = $(call objects,$(filter-out $(UNIT_TESTS),$(wildcard $(1)/tests/*.c)))
 
-.PHONY: all certify test lint format clean sanitized run-tests run-lint
+.PHONY: all certify test lint format clean sanitized run-tests run-lint libraries
 .SECONDARY:
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/mcptt-server $(BUILD)/mcptt-harness
 
-$(BUILD)/obj/%.o: %.c
+libraries:
+	@scripts/check-libraries '$(sort $(SERVER_LIBRARIES) $(HARNESS_LIBRARIES))' '$(RUN_PACKAGES)'
+
+# Rewritten only when the compiler or a flag changes, and then everything is built again.
+SETTINGS = $(call quoted,$(CC) $(LANGUAGE) $(WARNINGS) $(CFLAGS) $(LDFLAGS) $(LDLIBS))
+$(BUILD)/flags: libraries
+	@mkdir -p $(@D)
+	@printf '%s\n' $(SETTINGS) | cmp -s - $@ || printf '%s\n' $(SETTINGS) >$@
+
+$(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
@@ -109,5 +120,7 @@ format:
 
 clean:
 	rm -rf $(BUILD)
+
+include packaging/install.mk
 
 -include $(SOURCES:%.c=$(BUILD)/obj/%.d) $(SOURCES:%.c=$(BUILD)/lint/%.d)
