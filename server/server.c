@@ -10,6 +10,7 @@
 #include "server/introspect/socket.h"
 #include "server/introspect/views.h"
 #include "server/media/ports.h"
+#include "server/noncontrolling/noncontrolling.h"
 #include "server/participating/participating.h"
 #include "server/sip/transport.h"
 #include "server/sip/trust.h"
@@ -30,6 +31,7 @@ struct server {
     struct sip_wire *wire;
     struct sip_stack *stack;
     struct controlling *controlling;
+    struct noncontrolling *noncontrolling;
     struct participating *participating;
     struct introspect *introspect;
     uint64_t started_us;
@@ -41,10 +43,12 @@ static void dispatch(void *owner, struct sip_transaction *transaction)
     const struct server *server = owner;
     const struct sip_message *request = sip_request_of(transaction);
     unsigned roles = server->settings->roles;
+    bool to_groups = ((roles & ROLE_CONTROLLING) && controlling_serves(request->uri)) ||
+                     ((roles & ROLE_NON_CONTROLLING) && noncontrolling_serves(request->uri));
 
     if ((roles & ROLE_PARTICIPATING) && participating_serves(request))
         participating_receive(server->participating, transaction);
-    else if (!(roles & ROLE_CONTROLLING) || !controlling_serves(request->uri))
+    else if (!to_groups)
         sip_reply(transaction, 404, NULL);
     else if (!sip_is_trusted(server->stack, request)) /* it believes the identities in a body */
         sip_reply(transaction, 403, NULL);
@@ -56,6 +60,7 @@ static json_t *call_status(void *owner, struct text *error)
 {
     const struct server *server = owner;
     size_t sessions = controlling_session_count(server->controlling) +
+                      noncontrolling_session_count(server->noncontrolling) +
                       participating_session_count(server->participating);
 
     (void)error;
@@ -83,10 +88,14 @@ static json_t *call_regroups(void *server, struct text *error)
     return controlling_regroups_json(((struct server *)server)->controlling);
 }
 
-static json_t *call_sessions(void *server, struct text *error)
+static json_t *call_sessions(void *owner, struct text *error)
 {
+    const struct server *server = owner;
+    json_t *sessions = controlling_sessions_json(server->controlling);
+
     (void)error;
-    return controlling_sessions_json(((struct server *)server)->controlling);
+    noncontrolling_add_sessions_json(server->noncontrolling, sessions);
+    return sessions;
 }
 
 static json_t *call_affiliations(void *server, struct text *error)
@@ -194,6 +203,7 @@ static bool start(struct server *server, struct text *errors)
         return false;
     server->stack = sip_stack_new(server->wire, settings, dispatch, server);
     server->controlling = controlling_new(settings, server->stack, server->documents);
+    server->noncontrolling = noncontrolling_new(server->controlling);
     server->participating = participating_new(settings, server->stack, server->documents);
     if (settings->socket)
         server->introspect = introspect_open(settings->socket, &service, errors);
@@ -212,6 +222,7 @@ static void serve(struct server *server)
     uint64_t deadline = clock_now_us() + FAREWELL_US;
 
     participating_shut_down(server->participating);
+    noncontrolling_shut_down(server->noncontrolling);
     controlling_shut_down(server->controlling);
     while ((sip_stack_leg_count(server->stack) || sip_stack_subscription_count(server->stack)) &&
            clock_now_us() < deadline)
@@ -229,6 +240,7 @@ bool server_run(const struct settings *settings, struct text *errors)
     if (started)
         serve(&server);
     participating_free(server.participating);
+    noncontrolling_free(server.noncontrolling);
     controlling_free(server.controlling);
     sip_stack_free(server.stack);
     introspect_close(server.introspect);

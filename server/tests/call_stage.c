@@ -99,6 +99,7 @@ static void fill(struct sip_message *message, const char *user, const struct ask
         .session_type = ask->chat ? SESSION_TYPE_CHAT : SESSION_TYPE_PREARRANGED,
         .request_uri = ask->group ? ask->group : GROUP_ID,
         .calling_user_id = id_of(id, user),
+        .calling_group_id = ask->temporary,
         .client_id = ask->client ? ask->client : "radio",
         .originated_by = id_of(originator, ask->originated_by),
         .emergency = ask->emergency,
@@ -114,7 +115,8 @@ static void fill(struct sip_message *message, const char *user, const struct ask
         sip_add(message, "Resource-Priority", ask->priority);
     sip_add(message, "Contact",
             ask->focus ? "<sip:peer@127.0.0.1>;isfocus" : "<sip:peer@127.0.0.1>");
-    sip_add(message, "P-Asserted-Identity", "<sip:impu@example.org>");
+    sip_add(message, "P-Asserted-Identity",
+            ask->asserted ? ask->asserted : "<sip:impu@example.org>");
     sip_add(message, "Supported", ask->without_100rel ? "timer" : "timer, 100rel");
     set_body(message, &info, ask);
 }

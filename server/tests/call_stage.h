@@ -56,7 +56,9 @@ struct ask {
     enum indicator emergency, alert, peril, broadcast;
     const char *priority; /* Resource-Priority */
     const char *uri, *group, *client, *originated_by;
-    const char *codec; /* "" for no SDP */
+    const char *asserted;  /* P-Asserted-Identity */
+    const char *temporary; /* the calling group */
+    const char *codec;     /* "" for no SDP */
     bool chat, location, focus, without_100rel;
     bool implicit; /* the SDP asks for the floor */
     const char *without_tag;

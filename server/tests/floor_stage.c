@@ -47,7 +47,7 @@ int floor_stage_close(void **state)
 {
     (void)state;
     media_session_stop(floor_stage.session);
-    for (int i = 0; i < MEMBERS; i++)
+    for (int i = MEMBERS - 1; i >= 0; i--)
         member_leave((char)('a' + i));
     media_session_free(floor_stage.session);
     forget_heard();
@@ -86,7 +86,9 @@ struct media_leg *member_add(char who, const char *fmtp)
     if (!floor_stage.session)
         floor_stage.session = media_session_new(&floor_stage.call);
 
-    struct media_leg *leg = media_leg_new(floor_stage.session, &member);
+    struct media_leg *leg = floor_stage.is_relayed && who == 'a'
+                                ? media_leg_new_upstream(floor_stage.session)
+                                : media_leg_new(floor_stage.session, &member);
 
     assert_true(media_leg_set_remote(leg, offer));
     media_leg_allow_implicit(leg, true);

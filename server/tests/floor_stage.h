@@ -31,6 +31,7 @@ extern struct floor_stage {
     struct media_call call; /* may be changed before the first member */
     struct media_session *session;
     struct media_leg *legs[MEMBERS];
+    bool is_relayed;   /* then 'a' is the controlling function */
     unsigned inactive; /* how often T4 has expired */
 } floor_stage;
 

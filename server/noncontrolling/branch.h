@@ -1,0 +1,14 @@
+/* The life of a branch, and its leg to the controlling function. */
+#ifndef SERVER_NONCONTROLLING_BRANCH_H
+#define SERVER_NONCONTROLLING_BRANCH_H
+
+#include "server/noncontrolling/model.h"
+
+/* 10.1.1.5.2.2 from step 7, for an INVITE that has passed the steps before. */
+void branch_start(struct noncontrolling *function, struct request *request);
+/* BYE, CANCEL or 480 for every leg. Frees the branch. */
+void branch_release(struct branch *branch);
+/* Takes a NULL group. */
+struct branch *branch_of(const struct noncontrolling *function, const struct group_state *group);
+
+#endif

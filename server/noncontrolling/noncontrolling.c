@@ -1,0 +1,172 @@
+#include "server/noncontrolling/noncontrolling.h"
+
+#include "common/mem.h"
+#include "server/controlling/session.h"
+#include "server/controlling/views.h"
+#include "server/noncontrolling/branch.h"
+#include "server/noncontrolling/invitee.h"
+#include "server/noncontrolling/progress.h"
+#include "server/noncontrolling/requests.h"
+
+#include <stdlib.h>
+
+static bool names_role(const char *uri, const char *role)
+{
+    char *user = sip_uri_user(uri);
+    bool same = str_is(user, role);
+
+    free(user);
+    return same;
+}
+
+bool noncontrolling_serves(const char *uri)
+{
+    return names_role(uri, NON_CONTROLLING_ROLE) || names_role(uri, CONTROLLING_ROLE);
+}
+
+static bool runs_alone(const struct noncontrolling *function)
+{
+    return !(function->host->settings->roles & ROLE_CONTROLLING);
+}
+
+/* 6.3.1.1: either PSI serves a group, and isfocus tells the functions apart. */
+static bool takes_invite(const struct request *request, bool to_us)
+{
+    return sip_has_feature_tag(request->message, "Contact", "isfocus", NULL) &&
+           (to_us || (request->group && request->group->document->prearranged));
+}
+
+/* Only a controlling function names the group that a MESSAGE comes from. */
+static bool takes_message(const struct request *request)
+{
+    return request->info->calling_group_id &&
+           !str_is(request->info->calling_group_id, request->group_id);
+}
+
+static bool serve(void *owner, struct request *request)
+{
+    struct noncontrolling *function = owner;
+    const struct sip_message *message = request->message;
+    const char *role = request->role;
+    bool alone = runs_alone(function);
+    bool to_us = names_role(message->uri, NON_CONTROLLING_ROLE);
+
+    if (!noncontrolling_serves(message->uri))
+        return false;
+    request->role = NON_CONTROLLING_ROLE;
+    if (str_is(message->method, "INVITE") && (takes_invite(request, to_us) || (alone && to_us))) {
+        requests_invite(function, request);
+    } else if (str_is(message->method, "OPTIONS") && request_names_parties(request)) {
+        requests_options(function, request);
+    } else if (str_is(message->method, "MESSAGE") && takes_message(request)) {
+        requests_message(function, request);
+    } else if (alone && (str_is(message->method, "INVITE") || str_is(message->method, "MESSAGE"))) {
+        request_reply(request, 404, NULL);
+    } else {
+        request->role = role;
+        return false;
+    }
+    return true;
+}
+
+/* Late entry, as in 10.1.1.4.6. */
+static void affiliated(void *owner, struct group_state *group, const char *user)
+{
+    struct branch *branch = branch_of(owner, group);
+
+    if (!branch || map_get(&branch->invitees, user) ||
+        str_is(user, leg_scope(branch->upstream)->user) ||
+        branch->invitees.count >= group->document->max_participants)
+        return;
+    invitee_invite(branch, group_find_member(group->document, user));
+    progress_review(branch);
+}
+
+static void document_changes(void *owner, struct group_state *group, const struct group *document)
+{
+    struct branch *branch = branch_of(owner, group);
+    struct vec strangers = {0};
+
+    if (!branch)
+        return;
+    if (!document || document->disabled || !document->prearranged) {
+        branch_release(branch);
+        return;
+    }
+    MAP_FOREACH (entry, &branch->invitees)
+        if (!group_find_member(document, entry->key))
+            vec_add(&strangers, entry->value);
+    VEC_FOREACH (struct invitee, stranger, &strangers) {
+        map_remove(&branch->missing, stranger->user);
+        invitee_remove(stranger);
+    }
+    vec_free(&strangers, NULL);
+    progress_review(branch);
+}
+
+static const struct colleague colleague = {serve, affiliated, document_changes};
+
+struct noncontrolling *noncontrolling_new(struct controlling *host)
+{
+    struct noncontrolling *function = mem_alloc(sizeof *function);
+
+    function->host = host;
+    function->psi = str_format("sip:" NON_CONTROLLING_ROLE "@%s", host->settings->domain);
+    if (host->settings->roles & ROLE_NON_CONTROLLING) {
+        host->colleague = &colleague;
+        host->colleague_owner = function;
+    }
+    if (runs_alone(function))
+        host->role = NON_CONTROLLING_ROLE;
+    return function;
+}
+
+void noncontrolling_shut_down(struct noncontrolling *function)
+{
+    struct vec branches = {0};
+
+    MAP_FOREACH (entry, &function->branches)
+        vec_add(&branches, entry->value);
+    VEC_FOREACH (struct branch, branch, &branches)
+        branch_release(branch);
+    vec_free(&branches, NULL);
+}
+
+void noncontrolling_free(struct noncontrolling *function)
+{
+    if (!function)
+        return;
+    noncontrolling_shut_down(function);
+    function->host->colleague = NULL;
+    map_free(&function->branches, NULL);
+    free(function->psi);
+    free(function);
+}
+
+size_t noncontrolling_session_count(const struct noncontrolling *function)
+{
+    return function->branches.count;
+}
+
+static json_t *branch_json(const struct branch *branch)
+{
+    json_t *members = json_array();
+    bool is_taken;
+    const char *holder = media_session_relayed_holder(branch->media, &is_taken);
+
+    MAP_FOREACH (entry, &branch->invitees)
+        json_array_append_new(members,
+                              participant_json(entry->key, ((struct invitee *)entry->value)->leg));
+    return json_pack("{sI ss ss ss? ss ss s{ss ss?} so}", "session",
+                     (json_int_t)branch->scope.session, "role", NON_CONTROLLING_ROLE, "group",
+                     branch->group->id, "temporary-group", branch->info->calling_group_id,
+                     "identity", branch->identity, "state", session_state_name(branch->state),
+                     "floor", "state", is_taken ? "taken" : "idle", "holder", holder,
+                     "participants", members);
+}
+
+void noncontrolling_add_sessions_json(const struct noncontrolling *function, json_t *sessions)
+{
+    MAP_FOREACH (entry, &function->branches)
+        json_array_append_new(sessions, branch_json(entry->value));
+}

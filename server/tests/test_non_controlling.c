@@ -1,0 +1,301 @@
+/* 10.1.1.5.2.2, with the test as the controlling function of a temporary group. */
+#include "server/mcptt/refused_list.h"
+#include "server/noncontrolling/noncontrolling.h"
+#include "server/tests/call_stage.h"
+#include "server/tests/fake_ports.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define OUR_PSI "sip:non-controlling@example.org"
+#define TEMPORARY "sip:incident@example.org"
+#define FROM(system) .asserted = "<sip:controlling@" system ".example.org>"
+#define SEND(method, user, ...)                                                                    \
+    stage_request(                                                                                 \
+        method, user,                                                                              \
+        (struct ask){.uri = OUR_PSI, .focus = true, .temporary = TEMPORARY, __VA_ARGS__})
+#define INVITE(...) SEND("INVITE", "eve", __VA_ARGS__)
+#define START(...) start((struct stage_group){__VA_ARGS__})
+#define TEST(test) cmocka_unit_test_teardown(test, finish)
+
+static struct noncontrolling *function;
+
+static void add_partner(const char *domain, bool trusted)
+{
+    struct settings_partner *partner = mem_alloc(sizeof *partner);
+
+    partner->trusted = trusted;
+    map_put(&stage.settings.partners, domain, partner);
+}
+
+static void start(struct stage_group group)
+{
+    stage_open(group);
+    add_partner("trusted.example.org", true);
+    add_partner("partner.example.org", false);
+    function = noncontrolling_new(stage.controlling);
+}
+
+static int finish(void **state)
+{
+    noncontrolling_free(function);
+    return stage_close(state);
+}
+
+static void assert_all_gone(void)
+{
+    assert_nothing_left();
+    assert_int_equal(noncontrolling_session_count(function), 0);
+}
+
+static void hang_up(struct fake_peer *primary)
+{
+    fake_send(primary, "ACK", NULL);
+    fake_send(primary, "BYE", NULL);
+}
+
+static struct fake_peer *connect_alice_and_bob(void)
+{
+    struct fake_peer *primary = INVITE(FROM("partner"));
+
+    answer("alice", 200);
+    answer("bob", 200);
+    fake_send(primary, "ACK", NULL);
+    return primary;
+}
+
+static void refusals_come_in_the_clauses_order(void **state)
+{
+    (void)state;
+    START(0);
+    stage.settings.limits.sessions = 0;
+    assert_outcome(INVITE(FROM("stranger"), .codec = "PCMU/8000"), "500");
+    stage.settings.limits.sessions = 1;
+    assert_outcome(INVITE(FROM("stranger"), .codec = "PCMU/8000", .without_tag = "icsi"), "488");
+    assert_outcome(INVITE(FROM("stranger"), .without_tag = "icsi-ref"), "403");
+    assert_outcome(INVITE(FROM("stranger"), .group = "sip:none@example.org"), "403 128");
+    assert_outcome(INVITE(FROM("trusted"), .group = "sip:none@example.org"), "403 128");
+    assert_outcome(INVITE(FROM("partner"), .group = "sip:none@example.org"), "404 113");
+    assert_outcome(INVITE(.chat = true), "404 117");
+    fake_ports_exhausted = true;
+    assert_outcome(INVITE(), "500");
+    assert_null(invited("alice"));
+    assert_all_gone();
+}
+
+static void a_trusted_partner_gets_the_members(void **state)
+{
+    struct vec members = {0};
+
+    (void)state;
+    START(0);
+
+    struct fake_peer *primary = INVITE(FROM("trusted"));
+
+    assert_outcome(primary, "403");
+    refused_list_read(fake_response(primary, "INVITE"), GROUP_ID, &members);
+    assert_int_equal(members.count, 4);
+    assert_true(vec_has_string(&members, "sip:dave@example.org"));
+    vec_free(&members, free);
+    assert_null(invited("alice"));
+}
+
+static void ringing_gives_183_and_the_first_answer_200(void **state)
+{
+    (void)state;
+    START(0);
+
+    struct fake_peer *primary = CALL("eve", .focus = true, .temporary = TEMPORARY);
+    const struct sip_message *invite = fake_received(invited("alice"), "INVITE");
+
+    assert_outcome(primary, "100");
+    assert_null(invited("dave"));
+    assert_string_equal(sip_get(invite, "P-Asserted-Identity"), "<" OUR_PSI ">");
+    assert_contains(sip_get(invite, "Contact"), "isfocus");
+    assert_contains(invite->body, TEMPORARY);
+    answer("alice", 180);
+    assert_outcome(primary, "183");
+    assert_null(fake_response(primary, "INVITE")->body);
+    answer_unconfirmed("bob");
+    assert_outcome(primary, "183");
+    answer("bob", 200);
+    assert_outcome(primary, "200");
+    assert_outcome(INVITE(), "486");
+    answer("carol", 480);
+    hang_up(primary);
+    assert_all_gone();
+    assert_history("session", "inviting active released");
+}
+
+static void unconfirmed_gives_200_only_with_buffering(void **state)
+{
+    (void)state;
+    START(0);
+    stage.settings.policy.media_buffering = false;
+
+    struct fake_peer *primary = INVITE();
+
+    answer_unconfirmed("alice");
+    assert_outcome(primary, "100");
+    stage.settings.policy.media_buffering = true;
+    answer_unconfirmed("bob");
+    assert_outcome(primary, "200");
+    fake_send(primary, "ACK", NULL);
+    answer("alice", 486);
+    answer("bob", 486);
+    answer("carol", 486);
+    assert_int_equal(fake_count(primary, "BYE"), 1);
+    assert_all_gone();
+}
+
+static void required_members_are_announced_and_awaited(void **state)
+{
+    (void)state;
+    START(.bob = REQUIRED, .carol = REQUIRED, .elements = MAXIMUM(2));
+
+    struct fake_peer *primary = INVITE(.without_100rel = true);
+
+    assert_outcome(primary, "183");
+    assert_contains(fake_response(primary, "INVITE")->body, "<required");
+    assert_null(invited("alice"));
+    answer_unconfirmed("bob");
+    answer("bob", 200);
+    assert_outcome(primary, "183");
+    answer("carol", 200);
+    assert_outcome(primary, "200");
+    hang_up(primary);
+    assert_all_gone();
+}
+
+static void a_required_members_refusal_withholds_the_200(void **state)
+{
+    (void)state;
+    START(.bob = REQUIRED, .affiliated = "alice bob");
+
+    struct fake_peer *primary = INVITE(.without_100rel = true);
+
+    answer("bob", 486);
+    answer("alice", 200);
+    assert_outcome(primary, "183");
+    fake_clock_advance(stage.settings.timers.ringing_s * 1000ULL);
+    assert_outcome(primary, "486");
+    assert_int_equal(fake_count(invited("alice"), "BYE"), 1);
+    assert_all_gone();
+}
+
+static void the_best_failure_is_sent_when_all_refuse(void **state)
+{
+    static const int rows[][4] = {
+        {486, 603, 500, 603}, {500, 486, 480, 486}, {503, 503, 503, 500}, {486, 302, 500, 302}};
+
+    (void)state;
+    START(0);
+    for (size_t i = 0; i < ARRAY_LEN(rows); i++) {
+        struct fake_peer *primary = INVITE();
+
+        answer("alice", rows[i][0]);
+        answer("bob", rows[i][1]);
+        assert_outcome(primary, "100");
+        answer("carol", rows[i][2]);
+        assert_int_equal(fake_status(primary, "INVITE"), rows[i][3]);
+    }
+    assert_all_gone();
+}
+
+static void cancel_reaches_the_members_and_a_late_answer_gets_bye(void **state)
+{
+    (void)state;
+    START(0);
+    stage.settings.policy.non_controlling_progress = true;
+
+    struct fake_peer *primary = INVITE();
+
+    assert_outcome(primary, "183");
+    answer("alice", 180);
+    answer("bob", 180);
+    answer("carol", 180);
+    fake_send(primary, "CANCEL", NULL);
+    assert_int_equal(fake_count(invited("alice"), "CANCEL"), 1);
+    answer("alice", 200);
+    assert_int_equal(fake_count(invited("alice"), "BYE"), 1);
+    assert_all_gone();
+}
+
+static void priority_reaches_those_who_are_there_and_those_who_come(void **state)
+{
+    (void)state;
+    START(0);
+
+    struct fake_peer *primary = connect_alice_and_bob();
+
+    REINVITE(primary, EMERGENCY, .priority = RP_EMERGENCY);
+    assert_outcome(primary, "200");
+    answer("carol", 200);
+    affiliate("dave");
+    for (const char *const *user = (const char *[]){"alice", "carol", "dave", NULL}; *user;
+         user++) {
+        const struct sip_message *invite = fake_received(invited(*user), "INVITE");
+
+        assert_indicators(invite, "emergency=1 alert=0");
+        assert_string_equal(sip_get(invite, "Resource-Priority"), RP_EMERGENCY);
+    }
+    assert_int_equal(fake_status(SEND("MESSAGE", "bob", .alert = IND_TRUE), "MESSAGE"), 200);
+    assert_indicators(fake_received(messaged("dave"), "MESSAGE"), "alert=1");
+    assert_null(messaged("bob"));
+    answer("alice", 200);
+    answer("bob", 200);
+    answer("carol", 200);
+    answer("dave", 200);
+    hang_up(primary);
+    assert_all_gone();
+}
+
+static void a_reload_removes_strangers_and_the_last_to_leave_ends_it(void **state)
+{
+    (void)state;
+    START(.affiliated = "alice bob");
+
+    struct fake_peer *primary = connect_alice_and_bob();
+
+    stage_reload((struct stage_group){.bob = "-"});
+    assert_int_equal(fake_count(invited("bob"), "BYE"), 1);
+    assert_int_equal(fake_count(primary, "BYE"), 0);
+    fake_send(invited("alice"), "BYE", NULL);
+    assert_int_equal(fake_count(primary, "BYE"), 1);
+    assert_all_gone();
+}
+
+static void assert_options(const struct fake_peer *peer, int status, const char *warning)
+{
+    assert_int_equal(fake_status(peer, "OPTIONS"), status);
+    assert_contains(sip_get(fake_response(peer, "OPTIONS"), "Warning"), warning);
+}
+
+static void options_authorises_an_affiliated_member(void **state)
+{
+    (void)state;
+    START(0);
+    assert_options(SEND("OPTIONS", "alice", FROM("partner")), 200, "\"147 ");
+    assert_options(SEND("OPTIONS", "alice", FROM("stranger")), 403, "\"128 ");
+    assert_options(SEND("OPTIONS", "dave", FROM("partner")), 403, "\"120 ");
+    assert_options(SEND("OPTIONS", "eve", FROM("partner")), 403, "\"116 ");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(refusals_come_in_the_clauses_order),
+        TEST(a_trusted_partner_gets_the_members),
+        TEST(ringing_gives_183_and_the_first_answer_200),
+        TEST(unconfirmed_gives_200_only_with_buffering),
+        TEST(required_members_are_announced_and_awaited),
+        TEST(a_required_members_refusal_withholds_the_200),
+        TEST(the_best_failure_is_sent_when_all_refuse),
+        TEST(cancel_reaches_the_members_and_a_late_answer_gets_bye),
+        TEST(priority_reaches_those_who_are_there_and_those_who_come),
+        TEST(a_reload_removes_strangers_and_the_last_to_leave_ends_it),
+        TEST(options_authorises_an_affiliated_member),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
