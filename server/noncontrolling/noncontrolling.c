@@ -36,9 +36,14 @@ static bool takes_invite(const struct request *request, bool to_us)
            (to_us || (request->group && request->group->document->prearranged));
 }
 
-/* Only a controlling function names the group that a MESSAGE comes from. */
-static bool takes_message(const struct request *request)
+/* One from a controlling function names the group that it comes from, or a regroup's constituent.
+ */
+static bool takes_message(const struct request *request, bool to_us, bool alone)
 {
+    if (body_part(&request->body, BODY_REGROUP) &&
+        (alone || (to_us && request->regroup && request->group_id &&
+                   vec_has_string(&request->regroup->groups, request->group_id))))
+        return true;
     return request->info->calling_group_id &&
            !str_is(request->info->calling_group_id, request->group_id);
 }
@@ -58,7 +63,7 @@ static bool serve(void *owner, struct request *request)
         requests_invite(function, request);
     } else if (str_is(message->method, "OPTIONS") && request_names_parties(request)) {
         requests_options(function, request);
-    } else if (str_is(message->method, "MESSAGE") && takes_message(request)) {
+    } else if (str_is(message->method, "MESSAGE") && takes_message(request, to_us, alone)) {
         requests_message(function, request);
     } else if (alone && (str_is(message->method, "INVITE") || str_is(message->method, "MESSAGE"))) {
         request_reply(request, 404, NULL);
@@ -116,8 +121,11 @@ struct noncontrolling *noncontrolling_new(struct controlling *host)
         host->colleague = &colleague;
         host->colleague_owner = function;
     }
-    if (runs_alone(function))
+    if (runs_alone(function)) {
         host->role = NON_CONTROLLING_ROLE;
+        free(host->psi);
+        host->psi = str_copy(function->psi);
+    }
     return function;
 }
 

@@ -2,6 +2,7 @@
 
 #include "server/controlling/admission.h"
 #include "server/controlling/group_state.h"
+#include "server/controlling/regroup_notice.h"
 #include "server/core/systems.h"
 #include "server/mcptt/content.h"
 #include "server/mcptt/refused_list.h"
@@ -97,6 +98,7 @@ static const struct check invite_checks[] = {
 
 /* Step 6, less the check of membership: the caller belongs to another constituent group. */
 static const struct check group_checks[] = {
+    {"F.1", names_group, 400, WARN_NONE, NULL},
     {"6.3.5.2", request_group_exists, 404, WARN_113_NO_GROUP, NULL},
     {"6.3.5.2", request_group_is_enabled, 403, WARN_115_GROUP_DISABLED, NULL},
     {0},
@@ -111,7 +113,6 @@ static const struct check type_checks[] = {
 static const struct check sender_checks[] = {
     {"10.1.1.5.2.2/4", has_mutual_aid, 403, WARN_128_FOCUS_ASSIGNED, NULL},
     {"6.6", request_is_in_clear, 403, WARN_140_ENCRYPTED, NULL},
-    {"F.1", names_group, 400, WARN_NONE, NULL},
     {0},
 };
 
@@ -163,8 +164,12 @@ void requests_options(const struct noncontrolling *function, struct request *req
 
 void requests_message(const struct noncontrolling *function, struct request *request)
 {
-    if (!request_passes(request, sender_checks) || !request_passes(request, group_checks))
+    if (!request_passes(request, sender_checks))
         return;
-    request_reply(request, 200, NULL);
-    forwarding_message(function, request->group, request);
+    if (body_part(&request->body, BODY_REGROUP)) {
+        regroup_serve_constituents(request);
+    } else if (request_passes(request, group_checks)) {
+        request_reply(request, 200, NULL);
+        forwarding_message(function, request->group, request);
+    }
 }

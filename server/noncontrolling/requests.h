@@ -8,7 +8,7 @@
 void requests_invite(struct noncontrolling *function, struct request *request);
 /* 10.1.1.5.4: may this member call the temporary group? */
 void requests_options(const struct noncontrolling *function, struct request *request);
-/* News of the temporary group's priority or alerts. */
+/* A regroup (16.2.4), or news of the temporary group's priority or alerts. */
 void requests_message(const struct noncontrolling *function, struct request *request);
 
 #endif

@@ -1,4 +1,6 @@
 /* 10.1.1.5.2.2, with the test as the controlling function of a temporary group. */
+#include "server/bodies/regroup.h"
+#include "server/mcptt/content.h"
 #include "server/mcptt/refused_list.h"
 #include "server/noncontrolling/noncontrolling.h"
 #include "server/tests/call_stage.h"
@@ -281,6 +283,45 @@ static void options_authorises_an_affiliated_member(void **state)
     assert_options(SEND("OPTIONS", "eve", FROM("partner")), 403, "\"116 ");
 }
 
+static int regroup(const char *system, const char *uri, bool create)
+{
+    struct regroup_body regroup = {
+        .create = create, .uri = (char *)uri, .preconfigured = "sip:model@example.org"};
+    const struct mcptt_info info = {.request_uri = GROUP_ID,
+                                    .calling_user_id = "sip:eve@example.org"};
+    struct sip_message message = {0};
+    struct text text = {0};
+
+    vec_add(&regroup.groups, GROUP_ID);
+    regroup_body_write(&text, &regroup);
+    mcptt_add_service(&message);
+    sip_addf(&message, "P-Asserted-Identity", "<sip:controlling@%s.example.org>", system);
+    mcptt_set_body(&message, &(struct body_draft){.info = &info, .parts[BODY_REGROUP] = text.data});
+
+    int status = fake_status(fake_request(stage.wire, "MESSAGE", OUR_PSI, &message), "MESSAGE");
+
+    sip_message_free(&message);
+    text_free(&text);
+    vec_free(&regroup.groups, NULL);
+    return status;
+}
+
+static void a_partner_regroups_our_group_once_at_a_time(void **state)
+{
+    (void)state;
+    START(0);
+    assert_int_equal(regroup("stranger", TEMPORARY, true), 403);
+    assert_null(messaged("bob"));
+    assert_int_equal(regroup("partner", TEMPORARY, true), 200);
+    assert_contains(fake_received(messaged("bob"), "MESSAGE")->body, ">create<");
+    assert_null(messaged("dave"));
+    assert_int_equal(regroup("partner", "sip:other@example.org", true), 403);
+    assert_history("warning", "sent sent");
+    assert_int_equal(regroup("partner", TEMPORARY, false), 200);
+    assert_contains(fake_received(messaged("bob"), "MESSAGE")->body, ">remove<");
+    assert_int_equal(regroup("partner", "sip:other@example.org", true), 200);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -294,6 +335,7 @@ int main(void)
         TEST(cancel_reaches_the_members_and_a_late_answer_gets_bye),
         TEST(priority_reaches_those_who_are_there_and_those_who_come),
         TEST(a_reload_removes_strangers_and_the_last_to_leave_ends_it),
+        TEST(a_partner_regroups_our_group_once_at_a_time),
         TEST(options_authorises_an_affiliated_member),
     };
 
