@@ -55,8 +55,7 @@ static bool came_before(const struct play *play, const struct message *message)
     return false;
 }
 
-static bool is_marked(const struct tamper *tamper, const struct play *play,
-                      const struct arrival *arrival)
+static bool is_marked(const struct tamper *tamper, struct play *play, const struct arrival *arrival)
 {
     const struct mark *mark = &tamper->mutation->mark;
     const struct trace *trace = &play->relay.trace;
@@ -71,8 +70,8 @@ static bool is_marked(const struct tamper *tamper, const struct play *play,
     if (tamper->struck)
         return tamper->mutation->handling == HANDLING_WITHHOLD ||
                is_same(tamper->struck, arrival->message);
-    /* A packet that says the same as an earlier one may yet be news. */
-    if ((mark->repeat || !arrival->dialog) && came_before(play, arrival->message) != mark->repeat)
+    if (mark->repeat != (arrival->dialog ? channels_repeats(&play->channels, arrival)
+                                         : came_before(play, arrival->message)))
         return false;
     return mark_count(mark, trace, trace->entries.count) >= mark->ordinal;
 }

@@ -93,27 +93,31 @@ static bool may_answer(const char *asked, const char *kind)
     return asked && !str_is(kind, "Floor Revoke");
 }
 
-static void notice_speech(struct channel *channel, struct entry *entry)
+static bool is_repeat(const struct channel *channel, const struct message *packet)
 {
-    entry->repeat = channel->heard && str_is(message_header(channel->heard, "payload"),
-                                             message_header(entry->message, "payload"));
-    channel->heard = entry->message;
+    const enum packet_family family = packet_family(packet->method);
+
+    if (family == FAMILY_SPEECH)
+        return channel->heard &&
+               str_is(message_header(channel->heard, "payload"), message_header(packet, "payload"));
+
+    const struct entry *latest = channel->latest[family];
+
+    return latest && packet_restates(latest->message, packet) &&
+           !(family == FAMILY_SESSION ? call_started_since(&channel->all->relay->trace, latest)
+                                      : may_answer(channel->asked, packet->method));
 }
 
 static void notice(struct channel *channel, struct entry *entry)
 {
     struct relay *relay = channel->all->relay;
     const enum packet_family family = packet_family(entry->message->method);
-    const struct entry *latest = channel->latest[family];
     const char *wanted = packet_wants(entry->message);
 
     /* It says nothing of the floor, so it may come between a message and its repeat. */
     if (str_is(entry->message->method, "Floor Ack"))
         return;
-    entry->repeat =
-        latest && packet_restates(latest->message, entry->message) &&
-        !(family == FAMILY_SESSION ? call_started_since(&relay->trace, latest)
-                                   : may_answer(channel->asked, entry->message->method));
+    entry->repeat = is_repeat(channel, entry->message);
     if (!entry->repeat) {
         if (family == FAMILY_FLOOR)
             channel->asked = NULL;
@@ -197,6 +201,11 @@ static struct channel *channel_of(struct channels *channels, struct dialog *dial
     return channel;
 }
 
+bool channels_repeats(struct channels *channels, const struct arrival *arrival)
+{
+    return is_repeat(channel_of(channels, arrival->dialog), arrival->message);
+}
+
 void channels_deliver(struct channels *channels, struct arrival arrival)
 {
     struct channel *channel = channel_of(channels, arrival.dialog);
@@ -207,7 +216,8 @@ void channels_deliver(struct channels *channels, struct arrival arrival)
     if (arrival.message->defect)
         return;
     if (arrival.message->port == PORT_SPEECH) {
-        notice_speech(channel, entry);
+        entry->repeat = is_repeat(channel, entry->message);
+        channel->heard = entry->message;
     } else if (is_stray(channel, &arrival.hop.address)) {
         free(entry->party);
         entry->party = NULL;

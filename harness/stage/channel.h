@@ -16,6 +16,8 @@ struct channels {
     size_t speech_count, control_count;
 };
 
+/* Whether the packet would be recorded as a repeat. */
+bool channels_repeats(struct channels *channels, const struct arrival *arrival);
 /* Takes the packet, and records it. */
 void channels_deliver(struct channels *channels, struct arrival arrival);
 /* Starts to read the ports that were opened since, and sends the acknowledgements that are due. */
