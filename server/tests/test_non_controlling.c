@@ -286,13 +286,13 @@ static void options_authorises_an_affiliated_member(void **state)
 static int regroup(const char *system, const char *uri, bool create)
 {
     struct regroup_body regroup = {
-        .create = create, .uri = (char *)uri, .preconfigured = "sip:model@example.org"};
+        .create = create, .uri = (char *)uri, .preconfigured = (char *)"sip:model@example.org"};
     const struct mcptt_info info = {.request_uri = GROUP_ID,
                                     .calling_user_id = "sip:eve@example.org"};
     struct sip_message message = {0};
     struct text text = {0};
 
-    vec_add(&regroup.groups, GROUP_ID);
+    vec_add(&regroup.groups, (char *)GROUP_ID);
     regroup_body_write(&text, &regroup);
     mcptt_add_service(&message);
     sip_addf(&message, "P-Asserted-Identity", "<sip:controlling@%s.example.org>", system);
