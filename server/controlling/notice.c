@@ -82,24 +82,41 @@ void notice_reinvite(struct participant *to, const struct notice *notice)
     sip_message_free(&reinvite);
 }
 
-void notice_post(const struct controlling *controlling, const char *to, struct sip_message *message)
+static void post_to(const struct controlling *controlling, const char *psi,
+                    struct sip_message *message)
 {
-    char *psi = system_participating_psi(controlling->settings, to);
     struct sip_target target = {.uri = psi, .from = controlling->psi};
 
     mcptt_add_service(message);
     sip_addf(message, "P-Asserted-Identity", "<%s>", controlling->psi);
     sip_send(controlling->stack, "MESSAGE", &target, message, NULL, NULL);
     sip_message_free(message);
+}
+
+void notice_post(const struct controlling *controlling, const char *to, struct sip_message *message)
+{
+    char *psi = system_participating_psi(controlling->settings, to);
+
+    post_to(controlling, psi, message);
     free(psi);
+}
+
+/* The non-controlling function that passes notices on, if this is the ID of its group. */
+static const char *host_of(const struct group_state *group, const char *id)
+{
+    return group->constituents ? map_get(&group->constituents->foreign, id) : NULL;
 }
 
 void notice_message(const struct group_state *group, const char *to, const struct notice *notice)
 {
+    const char *host = host_of(group, to);
     struct sip_message message = {0};
 
     notice_set_body(&message, group, to, notice, NULL);
-    notice_post(group->controlling, to, &message);
+    if (host)
+        post_to(group->controlling, host, &message);
+    else
+        notice_post(group->controlling, to, &message);
 }
 
 void notice_broadcast(const struct group_state *group, enum audience audience, const char *except,
@@ -108,7 +125,8 @@ void notice_broadcast(const struct group_state *group, enum audience audience, c
     for (size_t i = 0; i < group->document->member_count; i++) {
         const char *user = group->document->members[i].id;
 
-        if (str_is(user, except) || !member_is_affiliated(group, user, NULL))
+        if (str_is(user, except) ||
+            (!member_is_affiliated(group, user, NULL) && !host_of(group, user)))
             continue;
         const struct participant *place = session_participant(group->session, user);
 

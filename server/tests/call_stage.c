@@ -102,6 +102,7 @@ static void fill(struct sip_message *message, const char *user, const struct ask
         .calling_group_id = ask->temporary,
         .client_id = ask->client ? ask->client : "radio",
         .originated_by = id_of(originator, ask->originated_by),
+        .associated_group_id = ask->associated,
         .emergency = ask->emergency,
         .alert = ask->alert,
         .imminent_peril = ask->peril,

@@ -55,7 +55,7 @@ struct stage_group {
 struct ask {
     enum indicator emergency, alert, peril, broadcast;
     const char *priority; /* Resource-Priority */
-    const char *uri, *group, *client, *originated_by;
+    const char *uri, *group, *client, *originated_by, *associated;
     const char *asserted;  /* P-Asserted-Identity */
     const char *temporary; /* the calling group */
     const char *codec;     /* "" for no SDP */

@@ -7,7 +7,8 @@
 #define CALL_RIGHTS RIGHT("emergency-group-call") RIGHT("imminent-peril-call")
 #define ALERT_RIGHTS RIGHT("activate-emergency-alert") RIGHT("cancel-emergency-alert")
 #define ALL_RIGHTS                                                                                 \
-    CALL_RIGHTS ALERT_RIGHTS RIGHT("cancel-group-emergency") RIGHT("cancel-imminent-peril")
+    CALL_RIGHTS ALERT_RIGHTS RIGHT("cancel-group-emergency") RIGHT("cancel-imminent-peril")        \
+        RIGHT("regroup")
 
 static void add(struct store *store, struct text *xml)
 {
@@ -116,4 +117,21 @@ struct store *stage_documents(const struct stage_group *group)
     add_profile(store, "dave", ALL_RIGHTS);
     add_service_config(store, group);
     return store;
+}
+
+void stage_add_group(const char *id, const char *elements)
+{
+    struct text xml = {0};
+
+    text_addf(
+        &xml,
+        "<group xmlns='urn:oma:xml:poc:list-service' xmlns:gi='urn:3gpp:ns:mcpttGroupInfo:1.0'>"
+        "<list-service uri='%s'>" ELEMENT("invite-members", "true") "%s</list-service></group>",
+        id, elements);
+    add(stage.store, &xml);
+}
+
+void stage_add_host(const char *group_id, const char *psi)
+{
+    map_put(&stage.settings.hosts, group_id, str_copy(psi));
 }
