@@ -11,6 +11,7 @@ prepare() {
     exits 0 "$harness" init --force --address "$here:5060" --local-address "$here:5070" \
         --domain lab.example --attach "$1" --set token.key-file=key --set timing.response=3 \
         --set users.bob.id=tel:+15550100 --set groups.plain=sip:g7@groups.example </dev/null
+    change '.features += ["temporary-groups"]'
     exits 0 "$harness" fixtures --target lab.json --out cast
 }
 
@@ -63,6 +64,12 @@ test_a_healthy_server_is_ready_in_each_attachment() {
     serve --roles participating --next-hop "sip:$here:5070"
     exits 0 "$harness" doctor --target lab.json
     shows '^ok +\[participating\] call: 2 of 2 '
+    stop_server
+
+    prepare non-controlling
+    serve --roles non-controlling --next-hop "sip:$here:5070"
+    exits 0 "$harness" doctor --target lab.json
+    shows '^ok +\[non-controlling\] call'
     stop_server
 }
 

@@ -17,6 +17,8 @@ static enum expansion_mode mode_of(const struct rule *rule)
 {
     if (rule->check == rule_with)
         return EXPAND_WITH;
+    if (str_is(rule->key, "fields"))
+        return EXPAND_VALUES;
     return rule->check == rule_fields || rule->check == rule_conditions ? EXPAND_VALUES
                                                                         : EXPAND_NAMES;
 }
@@ -260,7 +262,7 @@ static json_t *plan_json(struct build *build)
     const struct profile *profile = build->situation.profile;
     const struct test_case *test = build->test;
     const char *group = json_string_value(origin_value(recipe_key(test->recipe, "group")));
-    const char *function = function_played_in(build->situation.attach);
+    struct vec functions = {0};
     json_t *parties = json_array(), *groups = json_object(), *reflexes = json_object();
 
     VEC_FOREACH (const char, user, &test->users) {
@@ -271,12 +273,14 @@ static json_t *plan_json(struct build *build)
                                         build_identity(build, profile_user_client, user)));
         json_object_set_new(reflexes, user, build_reflexes(build, user));
     }
-    if (function) {
+    functions_played(build, &functions);
+    VEC_FOREACH (const char, function, &functions) {
         json_array_append_new(parties, json_pack("{s:s s:o s:o s:b}", "name", function, "id",
-                                                 function_psi(build, function), "sip",
-                                                 function_psi(build, function), "function", true));
+                                                 function_id(build, function), "sip",
+                                                 function_sip(build, function), "function", true));
         json_object_set_new(reflexes, function, build_reflexes(build, function));
     }
+    vec_free(&functions, NULL);
     VEC_FOREACH (const char, name, &test->groups)
         json_object_set_new(groups, name, build_identity(build, profile_group_id, name));
     return json_pack("{s:O* s:i s:s s:s s:s s:i s:{s:I s:I s:I s:I} s:b s:o s:o s:O* s:O s:O s:o}",

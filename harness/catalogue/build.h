@@ -107,14 +107,16 @@ json_t *build_identity(const struct build *build, identity_fn *identity, const c
 
 /* build_functions.c */
 
-/* The attachment in which the harness plays a function of that name, or NULL. */
-const char *function_attachment(const char *name);
-/* The name of the function that is a party in the attachment, or NULL. */
-const char *function_played_in(const char *attach);
+/* Whether the harness plays a function of that name in some attachment. */
+bool function_exists(const struct cast *cast, const char *name);
+/* Adds the names, not copied, of those that are parties of the case in the build's attachment. */
+void functions_played(const struct build *build, struct vec *names);
 /* Complains unless the function is a party wherever the current place can be reached. */
 void function_check(struct build *build, struct origin origin, const char *name);
-/* A new string. */
+/* New strings: a role's PSI, a party's PSI, and what a party stands for (its group, if any). */
 json_t *function_psi(const struct build *build, const char *role);
+json_t *function_sip(const struct build *build, const char *name);
+json_t *function_id(const struct build *build, const char *name);
 
 /* build_steps.c */
 

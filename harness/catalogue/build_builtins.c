@@ -55,10 +55,42 @@ static json_t *clients(const struct build *build, const char *name)
     return names;
 }
 
+/* The case's group or, if that is a temporary one, each of its constituents hosted here. */
+static bool is_home(const struct build *build, const struct cast_group *group)
+{
+    const char *name = json_string_value(origin_value(recipe_key(build->test->recipe, "group")));
+    const struct cast_group *own = name ? cast_group(build->library->cast, name) : NULL;
+
+    if (!own || group->kind != GROUP_DOCUMENTED)
+        return false;
+    return own->constituents.count ? vec_has_string(&own->constituents, group->name) : own == group;
+}
+
+/* NULL if the name is not that of such a list. */
+static json_t *groups(const struct build *build, const char *name)
+{
+    const bool homes = str_is(name, "home-groups"), regroups = str_is(name, "regroups");
+
+    if (!homes && !regroups && !str_is(name, "groups"))
+        return NULL;
+
+    json_t *names = json_array();
+
+    VEC_FOREACH (const char, item, &build->test->groups) {
+        const struct cast_group *group = cast_group(build->library->cast, item);
+
+        if (homes ? is_home(build, group)
+                  : group->kind == (regroups ? GROUP_REGROUP : GROUP_DOCUMENTED))
+            json_array_append_new(names, json_string(item));
+    }
+    return names;
+}
+
 static json_t *members(const struct build *build, const struct cast_group *group, bool affiliated)
 {
     const struct recipe *recipe = build->test->recipe;
     const bool own =
+        is_home(build, group) ||
         str_is(group->name, json_string_value(origin_value(recipe_key(recipe, "group"))));
     const json_t *listed = own ? origin_value(recipe_key(recipe, "affiliated")) : NULL;
     json_t *names = json_array();
@@ -134,15 +166,27 @@ static json_t *asserted(const struct build *build, const char *user)
     return value;
 }
 
-static json_t *user_value(const struct build *build, struct origin origin, const char *name)
+static json_t *function_value(struct build *build, const char *function, const char *suffix)
+{
+    if (!*suffix)
+        return function_id(build, function);
+    if (!str_is(suffix, ".asserted"))
+        return function_sip(build, function);
+
+    json_t *sip = build_hold(build, function_sip(build, function));
+
+    return json_sprintf("<%s>", json_string_value(sip));
+}
+
+static json_t *user_value(struct build *build, struct origin origin, const char *name)
 {
     const size_t size = strcspn(name, ".");
     char *written = mem_copy(name, size);
     const char *user = str_is(written, "self") ? build->self : written;
     json_t *value = NULL;
 
-    if (user == build->self && function_attachment(user)) {
-        value = function_psi(build, user);
+    if (user == build->self && function_exists(build->library->cast, user)) {
+        value = function_value(build, user, name + size);
     } else if (user && (user == build->self || cast_has_user(build->library->cast, user))) {
         if (!name[size])
             value = build_identity(build, profile_user_id, user);
@@ -196,11 +240,11 @@ json_t *builtin_value(struct build *build, struct origin origin, const char *nam
         return group_value(build, origin, "group", other_group);
     if (str_is(name, "everyone"))
         return list_of_strings(&build->test->users);
-    if (str_is(name, "groups"))
-        return list_of_strings(&build->test->groups);
     if (str_is(name, "alerters") && build->phase == PHASE_CLEAN_UP)
         return json_copy(build->alerters);
     value = clients(build, name);
+    if (!value)
+        value = groups(build, name);
     if (!value)
         value = user_value(build, origin, name);
     if (!value)

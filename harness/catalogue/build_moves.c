@@ -145,7 +145,7 @@ static void note_raised(struct build *build, const json_t *with)
     const json_t *info = json_object_get(with, "info");
 
     if ((build->phase != PHASE_GIVEN && build->phase != PHASE_TEST) ||
-        function_attachment(build->self))
+        function_exists(build->library->cast, build->self))
         return;
     ITEMS_FOREACH (text, json_object_get(json_object_get(with, "parts"), "application/pidf+xml"))
         if (strstr(json_string_value(text), "functionalAlias"))

@@ -49,7 +49,7 @@ static void check_parties(struct build *build, struct origin origin, const json_
     ITEMS_FOREACH (party, parties) {
         const char *name = json_string_value(party);
 
-        if (function_attachment(name))
+        if (function_exists(build->library->cast, name))
             function_check(build, origin, name);
         else if (!vec_has_string(&build->test->users, name))
             fault(build->faults, origin, "\"%s\" is not a party; name the user in \"users\"", name);
@@ -135,7 +135,9 @@ static json_t *packet_fields(struct build *build, const struct source *step)
     if (kind && !packet_family(kind))
         fault(build->faults, at_key(step, "send"), "\"send\" is for packets; SIP takes \"play\"");
     json_object_foreach (packet_family(kind) ? fields : NULL, name, value) {
-        const char *why = packet_value_fault(kind, name, value);
+        const bool echo = str_is(name, "track-info") && packet_family(kind) == FAMILY_FLOOR &&
+                          str_starts(json_string_value(value), "${");
+        const char *why = echo ? NULL : packet_value_fault(kind, name, value);
 
         if (why)
             fault(build->faults, at_key(step, "fields"), "\"%s\": %s", name, why);

@@ -81,12 +81,15 @@ struct step {
 /* The name of dialogs about affiliations and aliases, whose upkeep needs no step. */
 #define PRESENCE_DIALOG "presence"
 
+/* The party that is the controlling function. */
+#define FOCUS_PARTY "controlling"
+
 struct party {
     const char *name;
     const char *id;
     const char *sip;
     const char *client;
-    bool function; /* a function of the network, not a user: id and sip are its PSI */
+    bool function; /* not a user: sip is its PSI, and id that or the group that it hosts */
 };
 
 struct timing {

@@ -46,6 +46,9 @@ static void take_cast(struct test_case *test, struct faults *faults)
 
     add_names(&test->groups, value_of(recipe, "group"));
     add_names(&test->groups, value_of(recipe, "groups"));
+    for (size_t i = 0; i < test->groups.count; i++)
+        VEC_FOREACH (const char, name, &cast_group(cast, test->groups.items[i])->constituents)
+            add_name(&test->groups, name);
     VEC_FOREACH (const char, name, &test->groups)
         VEC_FOREACH (const char, member, &cast_group(cast, name)->members)
             add_name(&test->users, member);

@@ -37,7 +37,7 @@ void rule_user(const struct review *review, struct origin origin, const json_t *
 
 void rule_party(const struct review *review, struct origin origin, const json_t *value)
 {
-    if (!function_attachment(json_string_value(value)))
+    if (!function_exists(review->library->cast, json_string_value(value)))
         rule_user(review, origin, value);
 }
 

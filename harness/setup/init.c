@@ -21,8 +21,8 @@ static const char *const explanation[] = {
     "A target profile for mcptt-harness. docs/profile.md has every key; doctor tries them.",
     "address, transport: where the server listens.",
     "local-address: where the harness listens. The server must send its requests there.",
-    "attachments: client poses as clients, which suits any server. controlling and "
-    "participating test one function alone.",
+    "attachments: client poses as clients, which suits any server. controlling, "
+    "participating and non-controlling test one function alone.",
     "psi, users, groups: the identities on the server. id is the MCPTT ID, and sip the public "
     "user identity. They are written out, so they do not follow a change of domain.",
     "log-on: a client's steps. One that sends an access token needs token: {command: ...}.",

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/mem.h"
 #include "harness/stage/script.h"
+#include "harness/target/profile.h"
 #include "harness/wire/field.h"
 #include "harness/wire/uri.h"
 
@@ -28,12 +30,26 @@ static const struct party *party_at(const struct plan *plan, const char *uri, co
     return NULL;
 }
 
-static const struct party *function_of(const struct plan *plan)
+static bool mentions(const struct message *message, const char *identity)
 {
-    VEC_FOREACH (const struct party, party, &plan->parties)
-        if (party->function)
-            return party;
-    return NULL;
+    return *identity && memmem(message->bytes, message->size, identity, strlen(identity));
+}
+
+/* All plays share the PSI of a group's host, so the request must name the group too. */
+static const struct party *host_of(const struct plan *plan, const struct message *request)
+{
+    char *group = field_first(request, "info.mcptt-request-uri");
+    const struct party *host = NULL;
+
+    VEC_FOREACH (const struct party, party, &plan->parties) {
+        if (!party->function || str_is(party->name, FOCUS_PARTY))
+            continue;
+        if ((group && uri_equal(group, party->id)) ||
+            (!host && uri_equal(request->uri, party->sip) && mentions(request, party->id)))
+            host = party;
+    }
+    free(group);
+    return host;
 }
 
 /* Between functions the body names the addressee; towards a client the Request-URI does. */
@@ -41,25 +57,23 @@ const struct party *addressee_of(const struct plan *plan, const struct message *
                                  const char *gate)
 {
     static const char *const fields[] = {"uri", "info.mcptt-request-uri", "header.To"};
-    const struct party *function = function_of(plan);
+    const struct party *focus = plan_party(plan, FOCUS_PARTY);
+    const size_t tried = focus && attachment_has_clients(plan->attach) ? 1 : ARRAY_LEN(fields);
     const struct party *party = NULL;
 
-    /* All plays share its PSIs. It takes any URI, so that a check can name a wrong one. */
-    if (function && !party_at(plan, request->uri, gate))
-        return addressee_mentioned(plan, request) ? function : NULL;
-    for (size_t i = 0; !party && i < sizeof(fields) / sizeof(*fields); i++) {
+    for (size_t i = 0; !party && i < tried; i++) {
         char *uri = field_first(request, fields[i]);
 
         if (uri)
             party = party_at(plan, uri, gate);
         free(uri);
     }
-    return party;
-}
-
-static bool mentions(const struct message *message, const char *identity)
-{
-    return *identity && memmem(message->bytes, message->size, identity, strlen(identity));
+    if (party)
+        return party;
+    /* All plays share its PSIs. It takes any URI, so that a check can name a wrong one. */
+    if (focus)
+        return addressee_mentioned(plan, request) ? focus : NULL;
+    return host_of(plan, request);
 }
 
 bool addressee_mentioned(const struct plan *plan, const struct message *message)

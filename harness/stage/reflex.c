@@ -10,12 +10,12 @@ struct deferral {
     const json_t *kinds;
 };
 
-/* A function plays relay.focus-NAME where there is one. */
+/* The controlling function plays relay.focus-NAME where there is one. */
 static const json_t *find_move(const struct plan *plan, const struct party *party, const char *name)
 {
     const json_t *moves = json_object_get(plan->reflexes, party->name);
     char *own = str_format("focus-%s", name);
-    const json_t *move = party->function ? json_object_get(moves, own) : NULL;
+    const json_t *move = str_is(party->name, FOCUS_PARTY) ? json_object_get(moves, own) : NULL;
 
     free(own);
     return move ? move : json_object_get(moves, name);

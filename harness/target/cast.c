@@ -1,5 +1,6 @@
 #include "harness/target/cast.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -41,6 +42,23 @@ static char *take_name(char *uri)
     return name;
 }
 
+static void read_constituents(struct cast_group *group, const xmlNode *service, const char *path,
+                              struct text *errors)
+{
+    const xmlNode *list = xml_child(xml_child(service, GROUP_INFO, "on-network-temporary"),
+                                    GROUP_INFO, "constituent-MCPTT-group-IDs");
+
+    XML_FOREACH (entry, list, GROUP_INFO, "constituent-MCPTT-group-ID") {
+        char *name = take_name(xml_text(entry));
+
+        if (name)
+            vec_add(&group->constituents, name);
+        else
+            text_addf(errors, "%s:%ld: a constituent must be " SCHEME "NAME" DOMAIN "\n", path,
+                      xml_line(entry));
+    }
+}
+
 static void read_group(struct cast_group *group, const xmlNode *root, const char *path,
                        struct text *errors)
 {
@@ -62,6 +80,7 @@ static void read_group(struct cast_group *group, const xmlNode *root, const char
             text_addf(errors, "%s:%ld: a member's uri must be " SCHEME "NAME" DOMAIN "\n", path,
                       xml_line(entry));
     }
+    read_constituents(group, service, path, errors);
     free(invites);
     free(name);
 }
@@ -86,6 +105,45 @@ static void load_group(struct cast *cast, const char *name, struct text *errors)
         text_addf(errors, "%s:1: a user has this name too\n", path);
     free(error);
     free(path);
+}
+
+/* Each group has the role of its host, or null for a regroup identity. */
+static void load_other_groups(struct cast *cast, struct text *errors)
+{
+    char *path = str_format("%s/other-groups.json", cast->folder);
+    json_error_t error;
+    json_t *root = json_load_file(path, JSON_REJECT_DUPLICATES, &error);
+    json_t *groups = json_object_get(root, "groups"), *host;
+    const char *name;
+
+    if (!root)
+        text_addf(errors, "%s:%d: %s\n", path, error.line > 0 ? error.line : 1, error.text);
+    else if (!json_is_object(groups))
+        text_addf(errors, "%s:1: expected an object \"groups\"\n", path);
+    json_object_foreach (groups, name, host) {
+        struct cast_group *group = mem_alloc(sizeof(*group));
+
+        if (cast_group(cast, name) || cast_has_user(cast, name))
+            text_addf(errors, "%s:1: the name \"%s\" is taken\n", path, name);
+        if (!json_is_string(host) && !json_is_null(host))
+            text_addf(errors, "%s:1: the host of \"%s\" must be a role or null\n", path, name);
+        group->name = str_copy(name);
+        group->prearranged = true;
+        group->host = str_copy(json_string_value(host));
+        group->kind = group->host ? GROUP_ELSEWHERE : GROUP_REGROUP;
+        vec_add(&cast->groups, group);
+    }
+    json_decref(root);
+    free(path);
+}
+
+static void check_constituents(const struct cast *cast, struct text *errors)
+{
+    VEC_FOREACH (const struct cast_group, group, &cast->groups)
+        VEC_FOREACH (const char, name, &group->constituents)
+            if (!cast_group(cast, name))
+                text_addf(errors, "%s/groups/%s.xml:1: the cast has no group \"%s\"\n",
+                          cast->folder, group->name, name);
 }
 
 static void read_aliases(struct cast *cast, const xmlNode *root, const char *path,
@@ -135,6 +193,8 @@ struct cast *cast_load(const char *folder, struct text *errors)
     folder_list(groups, ".xml", &names, errors);
     VEC_FOREACH (const char, name, &names)
         load_group(cast, name, errors);
+    load_other_groups(cast, errors);
+    check_constituents(cast, errors);
     vec_free(&names, free);
     free(groups);
     free(users);
@@ -150,6 +210,8 @@ void cast_free(struct cast *cast)
         return;
     VEC_FOREACH (struct cast_group, group, &cast->groups) {
         vec_free(&group->members, free);
+        vec_free(&group->constituents, free);
+        free(group->host);
         free(group->name);
     }
     vec_free(&cast->groups, free);

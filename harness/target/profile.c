@@ -163,6 +163,8 @@ char *profile_psi(const struct profile *profile, const char *role)
         return profile_psi(profile, "controlling");
     if (!given && str_is(role, "terminating"))
         return profile_psi(profile, "participating");
+    if (!given && (str_is(role, "partner") || str_is(role, "trusted") || str_is(role, "stranger")))
+        return str_format("sip:controlling@%s.%s", role, profile->domain);
     return identity(profile, given, role, "", 0);
 }
 

@@ -199,7 +199,7 @@ bool provision_documents(const struct cast *cast, const struct profile *profile,
         if (ok && (!only || vec_has_string(only, user)))
             ok = add_documents(&job, DOCUMENT_USER, user);
     VEC_FOREACH (const struct cast_group, group, &cast->groups)
-        if (ok && (!only || vec_has_string(only, group->name)))
+        if (ok && group->kind == GROUP_DOCUMENTED && (!only || vec_has_string(only, group->name)))
             ok = add_documents(&job, DOCUMENT_GROUP, group->name);
     return ok;
 }

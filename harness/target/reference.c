@@ -36,7 +36,14 @@ struct reference {
     bool dismissed;
 };
 
-/* Each fixture identity in a list stands for that identity in every lane. */
+static bool is_identity(const char *text)
+{
+    const size_t length = text ? cast_identity_at(text) : 0;
+
+    return length && !text[length];
+}
+
+/* Each fixture identity in a list, or as a key, stands for that identity in every lane. */
 static json_t *follow_lanes(json_t *value, const struct reference_order *order)
 {
     json_t *copy = json_is_array(value) ? json_array() : json_copy(value);
@@ -44,13 +51,23 @@ static json_t *follow_lanes(json_t *value, const struct reference_order *order)
     json_t *item;
     size_t i;
 
-    json_object_foreach (value, key, item)
-        json_object_set_new(copy, key, follow_lanes(item, order));
+    json_object_foreach (value, key, item) {
+        if (!is_identity(key)) {
+            json_object_set_new(copy, key, follow_lanes(item, order));
+            continue;
+        }
+        json_object_del(copy, key);
+        for (unsigned lane = 0; lane < order->lanes; lane++) {
+            char *id = provision_identity(order->cast, order->profile, key, lane);
+
+            json_object_set(copy, id, item);
+            free(id);
+        }
+    }
     json_array_foreach (value, i, item) {
         const char *text = json_string_value(item);
-        size_t length = text ? cast_identity_at(text) : 0;
 
-        if (length == 0 || text[length]) {
+        if (!is_identity(text)) {
             json_array_append_new(copy, follow_lanes(item, order));
             continue;
         }

@@ -151,6 +151,10 @@ static void the_cast_has_members_and_kinds(void **state)
     assert_string_equal(group->members.items[1], "bob");
     assert_false(cast_group(f->cast, "chat")->prearranged);
     assert_null(cast_group(f->cast, "alice"));
+    assert_int_equal(cast_group(f->cast, "joint")->constituents.count, 3);
+    assert_int_equal(cast_group(f->cast, "joint-a")->constituents.count, 0);
+    assert_string_equal(cast_group(f->cast, "allied")->host, "partner");
+    assert_int_equal(cast_group(f->cast, "incident")->kind, GROUP_REGROUP);
     assert_int_equal(f->cast->aliases.count, 2);
     assert_string_equal(f->cast->aliases.items[1], "medic");
 }
@@ -182,6 +186,7 @@ static void documents_take_the_profiles_identities_and_values(void **state)
     assert_written(f, "users/alice.lane1.xml", "XUI-URI=\"sip:alice.lane1@lab.test\"");
     assert_written(f, "groups/required-abandon.xml", "required-members>PT2S<");
     assert_written(f, "groups/required-abandon.xml", "maximum-duration>PT1H<");
+    assert_written(f, "groups/joint.lane1.xml", "group-ID>sip:remote.lane1@lab.test<");
     assert_written(f, "groups/short-call.xml", "maximum-duration>PT40S<");
     assert_written(f, "groups/short-call.xml", "hang-timer>PT1H<");
     assert_written(f, "groups/short-hang.xml", "hang-timer>PT7S<");

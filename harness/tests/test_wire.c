@@ -137,6 +137,12 @@ static void reads_each_field(void **state)
          "111|122|"},
         {INFO("<alert-ind>true</alert-ind><alert-ind>1</alert-ind>"), "info.alert-ind", "true|"},
         {MIXED, "info.functional-alias-URI", "sip:f@x|"},
+        {"P-Refused-URI-List: <sip:a@x>, sip:b@x", "refused-members", "sip:a@x|sip:b@x|"},
+        {"P-Refused-URI-List: sip:g@x;members=<cid:m@x>", "refused-members", ""},
+        {"P-Refused-URI-List: sip:g@x;members=<cid:m@x>\r\nc: "
+         "application/resource-lists+xml\r\n\r\n"
+         "<resource-lists><list><entry uri='sip:a@x'/></list></resource-lists>",
+         "refused-members", "sip:a@x|"},
         {MIXED, "info.required", ""},
         {MIXED, "parts", "application/vnd.3gpp.mcptt-info+xml|application/sdp|"},
         {MIXED, "xml.application/vnd.3gpp.mcptt-info+xml://functional-alias-URI/@type", "Normal|"},

@@ -149,6 +149,24 @@ static void read_content(const struct field_source *source, const char *field, s
     }
 }
 
+/* RFC 5318 puts them in a body that the header points to, but the header may name them itself. */
+static void read_refused_members(const struct field_source *source, struct vec *values)
+{
+    struct vec lines = {0};
+    bool points = false;
+
+    message_values(source->message, "P-Refused-URI-List", &lines);
+    VEC_FOREACH (const char, line, &lines) {
+        if (has_param(line, "members"))
+            points = true;
+        else
+            vec_add(values, header_main(line));
+    }
+    if (points)
+        read_content(source, "xml.application/resource-lists+xml://entry/@uri", values);
+    vec_free(&lines, free);
+}
+
 static void add_unless_empty(struct vec *values, const char *value)
 {
     if (value && *value)
@@ -170,6 +188,8 @@ void field_read(const struct field_source *source, const char *field, struct vec
         add_unless_empty(values, source->dialog);
     } else if (str_is(field, "warning")) {
         read_warnings(message, values);
+    } else if (str_is(field, "refused-members")) {
+        read_refused_members(source, values);
     } else if (str_starts(field, "accept-contact")) {
         read_accept_contact(message, str_is(field, "accept-contact.strict"), values);
     } else if (str_starts(field, "packet.")) {
@@ -270,9 +290,10 @@ static const char *xml_fault(const char *spec)
 const char *field_fault(const char *field)
 {
     static const char *const plain[] = {
-        "status", "method",     "uri",
-        "dialog", "warning",    "accept-contact",
-        "parts",  "sdp.answer", "accept-contact.strict",
+        "status",          "method",     "uri",
+        "dialog",          "warning",    "accept-contact",
+        "parts",           "sdp.answer", "accept-contact.strict",
+        "refused-members",
     };
     const char *rest;
 

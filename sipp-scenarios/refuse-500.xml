@@ -1,0 +1,14 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<scenario name="Refuse a request with 500">
+  <recv request=".*" regexp_match="true"/>
+  <send><![CDATA[
+    SIP/2.0 500 Server Internal Error
+    [last_Via:]
+    [last_From:]
+    To: [to]
+    [last_Call-ID:]
+    [last_CSeq:]
+    [headers]Content-Length: [len]
+
+    [body]]]></send>
+</scenario>
