@@ -65,15 +65,19 @@ static json_t *call_status(void *owner, struct text *error)
 
     (void)error;
     return json_pack(
-        "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:i, s:s}", "sessions", (json_int_t)sessions,
-        "bindings", (json_int_t)participating_binding_count(server->participating), "legs",
+        "{s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:i, s:s, s:I, s:I, s:b, s:I}", "sessions",
+        (json_int_t)sessions, "bindings",
+        (json_int_t)participating_binding_count(server->participating), "legs",
         (json_int_t)sip_stack_leg_count(server->stack), "subscriptions",
         (json_int_t)sip_stack_subscription_count(server->stack), "timers",
         (json_int_t)timers_count(), "groups", (json_int_t)store_groups(server->documents)->count,
         "profiles", (json_int_t)store_profile_count(server->documents), "seq",
         (json_int_t)event_last_seq(), "uptime-ms",
         (json_int_t)(clock_now_us() - server->started_us) / 1000, "release",
-        (int)server->settings->release, "version", MCPTT_VERSION);
+        (int)server->settings->release, "version", MCPTT_VERSION, "heap-bytes",
+        (json_int_t)process_heap_bytes(), "descriptors", (json_int_t)process_descriptor_count(),
+        "congested", sip_stack_is_congested(server->stack), "transactions",
+        (json_int_t)transport_transaction_count(server->wire));
 }
 
 static json_t *call_groups(void *server, struct text *error)

@@ -12,7 +12,8 @@ bool admission_has_resources(const struct request *request)
     const struct controlling *controlling = request->controlling;
 
     return request->session || request_has_priority(request) ||
-           session_count(controlling) < controlling->settings->limits.sessions;
+           (session_count(controlling) < controlling->settings->limits.sessions &&
+            !sip_sheds(controlling->stack, request->message));
 }
 
 static void add_retry_after(const struct request *request, struct sip_message *response)

@@ -29,7 +29,7 @@ void settings_init(struct settings *settings)
                    .invite_replacement = true,
                    .pre_emptive_priority = 10},
         .xcap = {.timeout_ms = 5000, .max_size = 1024 * 1024},
-        .limits = {.sessions = 100000},
+        .limits = {.sessions = 100000, .wait_ms = 100, .burst_ms = 1000},
         .timers = {.t1_ms = 500,
                    .t1x64_ms = 32000,
                    .session_expires_s = 1800,
@@ -297,10 +297,14 @@ static void read_media(struct settings_media *media, struct json_file *file, con
 static void read_limits(struct settings_limits *limits, struct json_file *file,
                         const json_t *object)
 {
-    static const struct json_key keys[] = {{"sessions", KEY_INTEGER}};
+    static const struct json_key keys[] = {
+        {"sessions", KEY_INTEGER}, {"wait-ms", KEY_INTEGER}, {"burst-ms", KEY_INTEGER}};
 
-    if (json_file_check(file, object, keys, ARRAY_LEN(keys)))
-        read_number(file, object, "sessions", &limits->sessions, 0, 100000000);
+    if (!json_file_check(file, object, keys, ARRAY_LEN(keys)))
+        return;
+    read_number(file, object, "sessions", &limits->sessions, 0, 100000000);
+    read_number(file, object, "wait-ms", &limits->wait_ms, 0, 60000);
+    read_number(file, object, "burst-ms", &limits->burst_ms, 0, 60000);
 }
 
 static void read_timers(struct settings_timers *timers, struct json_file *file,

@@ -52,6 +52,8 @@ struct settings_media {
 
 struct settings_limits {
     unsigned sessions;
+    unsigned wait_ms;  /* a new call that waited longer is late; 0: none is */
+    unsigned burst_ms; /* for how long calls may be late before any is refused */
 };
 
 struct settings_timers {

@@ -19,12 +19,18 @@ static bool is_in_clear(const struct call_request *request)
     return !request->info->encrypted;
 }
 
-static bool has_resources(const struct call_request *request)
+bool call_has_room(const struct call_request *request)
 {
     const struct participating *function = request->participating;
 
     return !function->shut_down && (function->calls.count < function->settings->limits.sessions ||
                                     call_request_has_priority(request));
+}
+
+static bool has_resources(const struct call_request *request)
+{
+    return call_has_room(request) && (call_request_has_priority(request) ||
+                                      !sip_sheds(request->participating->stack, request->message));
 }
 
 static bool is_below_n6(const struct call_request *request)

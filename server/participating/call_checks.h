@@ -30,4 +30,7 @@ extern const struct call_check check_callee;          /* 403/144, "private" */
 extern const struct call_check check_any_callee;      /* 403/153, "first-to-answer" */
 extern const struct call_check check_first_to_answer; /* 403/156, "first-to-answer" */
 
+/* check_resources, but for congestion. */
+bool call_has_room(const struct call_request *request);
+
 #endif

@@ -3,11 +3,14 @@
 #include "server/participating/bridge.h"
 #include "server/participating/call_checks.h"
 
-/* The controlling function has authorised a priority call. */
+/*
+ * The controlling function has authorised a priority call. Congestion refuses no invitation: its
+ * call has been admitted, and those of one large group are a long queue by themselves.
+ */
 static bool has_resources(const struct call_request *request)
 {
     return request->info->emergency == IND_TRUE || request->info->imminent_peril == IND_TRUE ||
-           check_resources.passes(request);
+           call_has_room(request);
 }
 
 static bool is_from_focus(const struct call_request *request)

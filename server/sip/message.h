@@ -19,10 +19,12 @@ struct sip_header {
  * stack adds Via, From, To, Call-ID, CSeq, Route and Content-Length.
  */
 struct sip_message {
-    char *method;       /* of a response, the method that it answers */
-    int status;         /* 0 in a request */
-    char *uri;          /* the Request-URI */
-    char *source;       /* numeric, as "sip:127.0.0.1:5060;transport=udp"; NULL if made locally */
+    char *method; /* of a response, the method that it answers */
+    int status;   /* 0 in a request */
+    char *uri;    /* the Request-URI */
+    char *source; /* numeric, as "sip:127.0.0.1:5060;transport=udp"; NULL if made locally */
+    unsigned
+        waited_ms; /* of a received INVITE or REFER, unread; UINT_MAX if the queue is filling */
     struct vec headers; /* struct sip_header, Content-Type among them */
     char *body;         /* ends in an extra NUL; NULL if there is none */
     size_t body_size;

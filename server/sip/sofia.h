@@ -9,8 +9,16 @@
 
 #include "server/sip/wire.h"
 
+#include <sys/queue.h>
+
 #include <sofia-sip/nta.h>
 #include <sofia-sip/sip_header.h>
+
+/* A stream's messages are read in batches, one in a turn of the loop. */
+struct sofia_batch {
+    bool open;
+    uint64_t arrived_us, started_us, ended_us;
+};
 
 struct sip_wire {
     su_root_t *root;
@@ -23,9 +31,13 @@ struct sip_wire {
     char *next_hop;
     wire_request_handler *handler;
     void *owner;
+    TAILQ_HEAD(, wire_client) orphans; /* INVITEs that outlive their owners, the oldest first */
+    uint64_t orphan_life_us;
+    struct sofia_batch batch;
 };
 
 struct wire_dialog {
+    unsigned holds; /* by its owner, and by each orphan */
     struct sip_wire *wire;
     nta_leg_t *leg;    /* NULL if sofia refused its addresses: then nothing can be sent */
     char *uri;         /* the Request-URI until the peer names a target */
@@ -66,5 +78,12 @@ void sofia_update_dialog(struct wire_dialog *dialog, const sip_t *response);
 nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
                            const struct sip_message *content, nta_response_f *callback,
                            void *magic);
+/* Gives up the orphans whose time ends by then. */
+void sofia_drop_orphans(struct sip_wire *wire, uint64_t now_us);
+
+/* For the request that is being delivered: its sip_message.waited_ms. */
+unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming);
+/* After each turn of the loop. */
+void sofia_end_batch(struct sofia_batch *batch);
 
 #endif

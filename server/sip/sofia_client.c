@@ -2,6 +2,7 @@
 #include "server/sip/sofia.h"
 
 #include "common/mem.h"
+#include "server/core/clock.h"
 #include "server/core/loop.h"
 #include "server/core/timer.h"
 
@@ -15,6 +16,8 @@ struct wire_client {
     bool finished;
     sip_response_handler *handler;
     void *owner;
+    TAILQ_ENTRY(wire_client) link; /* of an orphan, as is the next */
+    uint64_t deadline_us;
     char method[];
 };
 
@@ -68,6 +71,46 @@ static void on_failure(void *owner)
     report(client, &(struct sip_message){.method = str_copy(client->method), .status = 503});
 }
 
+static void destroy(struct wire_client *client)
+{
+    timer_stop(&client->failure);
+    nta_outgoing_destroy(client->outgoing);
+    free(client);
+}
+
+static void drop_orphan(struct sip_wire *wire, struct wire_client *orphan)
+{
+    struct wire_dialog *dialog = orphan->dialog;
+
+    TAILQ_REMOVE(&wire->orphans, orphan, link);
+    destroy(orphan);
+    wire_dialog_free(dialog);
+}
+
+void sofia_drop_orphans(struct sip_wire *wire, uint64_t now_us)
+{
+    for (struct wire_client *next, *at = TAILQ_FIRST(&wire->orphans);
+         at && at->deadline_us <= now_us; at = next) {
+        next = TAILQ_NEXT(at, link);
+        drop_orphan(wire, at);
+    }
+}
+
+/* sofia has acknowledged a refusal. A 2xx may start a dialog that nobody wants (RFC 3261 15). */
+static void finish_orphan(struct wire_client *orphan, int status, const sip_t *sip)
+{
+    struct wire_dialog *dialog = orphan->dialog;
+    bool is_first = !dialog->established;
+
+    if (sip && status < 300) {
+        sofia_update_dialog(dialog, sip);
+        send_ack(dialog, sip);
+        if (is_first)
+            nta_outgoing_destroy(sofia_send(dialog, "BYE", NULL, NULL, ignore_response, NULL));
+    }
+    drop_orphan(dialog->wire, orphan);
+}
+
 static int on_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
 {
     struct wire_client *client = magic;
@@ -77,6 +120,11 @@ static int on_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
 
     if (status <= 100 || client->finished)
         return 0;
+    if (client->deadline_us) {
+        if (status >= 200)
+            finish_orphan(client, status, sip);
+        return 0;
+    }
     if (sip) {
         bool is_reliable =
             status < 200 && method == sip_method_invite && sip->sip_rseq && sip->sip_to->a_tag;
@@ -125,7 +173,15 @@ void wire_client_free(struct wire_client *client)
 {
     if (!client)
         return;
-    timer_stop(&client->failure);
-    nta_outgoing_destroy(client->outgoing);
-    free(client);
+    if (!client->outgoing || client->finished || !str_is(client->method, "INVITE")) {
+        destroy(client);
+        return;
+    }
+
+    /* sofia would forget the transaction at once, and its final response would get no ACK. */
+    struct sip_wire *wire = client->dialog->wire;
+
+    client->dialog->holds++;
+    client->deadline_us = clock_now_us() + wire->orphan_life_us;
+    TAILQ_INSERT_TAIL(&wire->orphans, client, link);
 }

@@ -43,6 +43,9 @@ static int deliver(struct sip_wire *wire, wire_request_handler *handler, void *o
     server->wire = wire;
     server->incoming = incoming;
     sofia_read(&request, nta_incoming_getrequest(incoming));
+    if (sip->sip_request->rq_method == sip_method_invite ||
+        sip->sip_request->rq_method == sip_method_refer)
+        request.waited_ms = sofia_waited_ms(wire, incoming);
     handler(owner, server, &request);
     return 0;
 }
@@ -100,7 +103,7 @@ static struct wire_dialog *dialog_new(struct sip_wire *wire, wire_request_handle
 {
     struct wire_dialog *dialog = mem_alloc(sizeof(*dialog));
 
-    *dialog = (struct wire_dialog){.wire = wire, .handler = handler, .owner = owner};
+    *dialog = (struct wire_dialog){.holds = 1, .wire = wire, .handler = handler, .owner = owner};
     return dialog;
 }
 
@@ -171,6 +174,9 @@ char *wire_dialog_replaces(const struct wire_dialog *dialog)
 
 void wire_dialog_free(struct wire_dialog *dialog)
 {
+    dialog->handler = NULL;
+    if (--dialog->holds > 0)
+        return;
     nta_leg_destroy(dialog->leg);
     free(dialog->uri);
     free(dialog->destination);

@@ -2,6 +2,7 @@
 
 #include "common/mem.h"
 #include "server/core/address.h"
+#include "server/core/clock.h"
 #include "server/core/log.h"
 #include "server/core/loop.h"
 #include "server/sip/sofia.h"
@@ -34,6 +35,15 @@ int su_root_yield(su_root_t *root)
 {
     (void)root;
     return 0;
+}
+
+/* Also replaces sofia's own, which reads the wall clock: a step would move every SIP timer. */
+void su_time(su_time_t *time)
+{
+    uint64_t now = clock_now_us();
+
+    if (time)
+        *time = (su_time_t){.tv_sec = now / 1000000, .tv_usec = now % 1000000};
 }
 
 static int on_loop_ready(su_root_magic_t *magic, su_wait_t *wait, su_wakeup_arg_t *argument)
@@ -88,14 +98,10 @@ static unsigned newest_port(const struct sip_wire *wire)
     return (unsigned)strtoul(tport_name(last)->tpn_port, NULL, 10);
 }
 
-static bool bind_listener(struct sip_wire *wire, const struct settings *settings,
-                          struct address *address, struct text *errors)
+static bool add_transport(struct sip_wire *wire, const struct settings *settings,
+                          const struct address *address)
 {
     bool is_tls = str_is(address->transport, "tls");
-
-    if (is_tls && !has_certificate(settings->certificates, errors))
-        return false;
-
     char *port = address->port ? str_format("%u", address->port) : str_copy("*");
     char *url = str_format("%s:%s:%s;transport=%s", is_tls ? "sips" : "sip", address->host, port,
                            address->transport);
@@ -103,6 +109,21 @@ static bool bind_listener(struct sip_wire *wire, const struct settings *settings
                                      TPTAG_UDP_WMEM(UDP_BUFFER), TPTAG_QUEUESIZE(STREAM_QUEUE),
                                      TAG_IF(is_tls, TPTAG_CERTIFICATE(settings->certificates)),
                                      TAG_END()) == 0;
+    int cause = errno;
+
+    free(url);
+    free(port);
+    errno = cause;
+    return bound;
+}
+
+static bool bind_listener(struct sip_wire *wire, const struct settings *settings,
+                          struct address *address, struct text *errors)
+{
+    if (str_is(address->transport, "tls") && !has_certificate(settings->certificates, errors))
+        return false;
+
+    bool bound = add_transport(wire, settings, address);
 
     if (bound) {
         address->port = newest_port(wire);
@@ -112,9 +133,21 @@ static bool bind_listener(struct sip_wire *wire, const struct settings *settings
         text_addf(errors, "cannot listen on %s:%s:%u: %s\n", address->transport, address->host,
                   address->port, strerror(errno));
     }
-    free(url);
-    free(port);
     return bound;
+}
+
+/* RFC 3261 18.2.1, so that a request too large for a datagram can go by TCP. It may be taken. */
+static void add_tcp_beside_udp(struct sip_wire *wire, const struct settings *settings)
+{
+    VEC_FOREACH (const char, listener, &wire->listeners) {
+        char *twin = str_format("tcp%s", strchr(listener, ':'));
+        struct address address;
+
+        if (str_starts(listener, "udp:") && !vec_has_string(&wire->listeners, twin) &&
+            address_parse_listener(&address, twin))
+            add_transport(wire, settings, &address);
+        free(twin);
+    }
 }
 
 static void advertise(struct sip_wire *wire, const struct address *address)
@@ -150,6 +183,7 @@ static bool bind_listeners(struct sip_wire *wire, const struct settings *setting
                   has_hop ? settings->next_hop : "");
         return false;
     }
+    add_tcp_beside_udp(wire, settings);
     wire->next_hop = has_hop ? str_copy(settings->next_hop) : str_format("sip:%s", wire->address);
     return true;
 }
@@ -175,6 +209,8 @@ struct sip_wire *transport_open(const struct settings *settings, struct text *er
 {
     struct sip_wire *wire = mem_alloc(sizeof(*wire));
 
+    TAILQ_INIT(&wire->orphans);
+    wire->orphan_life_us = (uint64_t)settings->timers.t1x64_ms * 1000;
     su_init();
     su_log_redirect(NULL, on_log, NULL);
     if (!start_agent(wire, &settings->timers))
@@ -189,6 +225,7 @@ void transport_close(struct sip_wire *wire)
 {
     if (!wire)
         return;
+    sofia_drop_orphans(wire, UINT64_MAX);
     nta_agent_destroy(wire->agent);
     if (wire->loop_index > 0)
         su_root_deregister(wire->root, wire->loop_index);
@@ -206,8 +243,21 @@ const struct vec *transport_listeners(const struct sip_wire *wire)
     return &wire->listeners;
 }
 
+size_t transport_transaction_count(const struct sip_wire *wire)
+{
+    usize_t incoming = 0;
+    usize_t outgoing = 0;
+
+    nta_agent_get_stats(wire->agent, NTATAG_S_IRQ_HASH_USED_REF(incoming),
+                        NTATAG_S_ORQ_HASH_USED_REF(outgoing), TAG_END());
+    return (size_t)incoming + outgoing;
+}
+
 void transport_step(struct sip_wire *wire, unsigned timeout_ms)
 {
     loop_prepare();
     su_root_step(wire->root, (su_duration_t)timeout_ms);
+    sofia_end_batch(&wire->batch);
+    if (!TAILQ_EMPTY(&wire->orphans))
+        sofia_drop_orphans(wire, clock_now_us());
 }

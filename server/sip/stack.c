@@ -253,6 +253,7 @@ void sip_stack_free(struct sip_stack *stack)
         next = LIST_NEXT(at, link);
         sip_transaction_free(at);
     }
+    congestion_free(&stack->congestion);
     wire_listen(stack->wire, NULL, NULL);
     free(stack);
 }
@@ -265,6 +266,16 @@ size_t sip_stack_leg_count(const struct sip_stack *stack)
 size_t sip_stack_subscription_count(const struct sip_stack *stack)
 {
     return stack->subscription_count;
+}
+
+bool sip_stack_is_congested(const struct sip_stack *stack)
+{
+    return congestion_holds(&stack->congestion);
+}
+
+bool sip_sheds(struct sip_stack *stack, const struct sip_message *request)
+{
+    return congestion_refuses(&stack->congestion, &stack->settings->limits, request->waited_ms);
 }
 
 char *sip_local_uri(const struct sip_stack *stack, const char *user)

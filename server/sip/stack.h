@@ -34,6 +34,9 @@ void sip_stack_free(struct sip_stack *stack);
 size_t sip_stack_leg_count(const struct sip_stack *stack);
 /* The same for subscriptions, at either end. */
 size_t sip_stack_subscription_count(const struct sip_stack *stack);
+bool sip_stack_is_congested(const struct sip_stack *stack);
+/* Whether congestion refuses this request for a new ordinary call. Asking takes note of it. */
+bool sip_sheds(struct sip_stack *stack, const struct sip_message *request);
 /* "sip:USER@HOST:PORT" at our listening address, with its transport unless UDP. Free it. */
 char *sip_local_uri(const struct sip_stack *stack, const char *user);
 /* Our numeric address, without brackets or port: for SDP. */

@@ -2,6 +2,7 @@
 #ifndef SERVER_SIP_STACK_PRIVATE_H
 #define SERVER_SIP_STACK_PRIVATE_H
 
+#include "server/core/congestion.h"
 #include "server/sip/wire.h"
 
 #include <sys/queue.h>
@@ -27,6 +28,7 @@ struct sip_stack {
     LIST_HEAD(, sip_pending) pending;
     TAILQ_HEAD(, leg) legs;
     size_t leg_count;
+    struct congestion congestion;
     uint64_t last_leg_number;
     void (*drop_leg)(struct leg *leg); /* set by the legs, which the stack does not know */
     TAILQ_HEAD(, subscription) subscriptions;

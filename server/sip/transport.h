@@ -10,6 +10,8 @@ struct sip_wire *transport_open(const struct settings *settings, struct text *er
 void transport_close(struct sip_wire *wire);
 /* Strings such as "udp:127.0.0.1:5060", with the ports that were bound. */
 const struct vec *transport_listeners(const struct sip_wire *wire);
+/* Those that linger to absorb retransmissions included. */
+size_t transport_transaction_count(const struct sip_wire *wire);
 /* One turn of the program's loop: waits at most this long, then does what is ready. */
 void transport_step(struct sip_wire *wire, unsigned timeout_ms);
 

@@ -50,7 +50,7 @@ struct wire_client *wire_send(struct wire_dialog *dialog, const char *method,
                               void *owner);
 /* The CANCEL waits for a provisional response (RFC 3261 9.1). */
 void wire_cancel(struct wire_client *client);
-/* Stops the callbacks; allowed within one. */
+/* Stops the callbacks; allowed within one. An INVITE's final response still gets its ACK. */
 void wire_client_free(struct wire_client *client);
 
 /* For an INVITE. */

@@ -22,7 +22,7 @@ struct pre_session *pre_session_new(const struct pf_request *request)
     const char *user = request->sender->user->id;
     struct vec *siblings = map_get(&function->pre_sessions_of_user, user);
 
-    if (function->shut_down ||
+    if (function->shut_down || sip_sheds(function->stack, request->message) ||
         function->pre_sessions.count >= function->settings->limits.sessions ||
         (siblings && siblings->count >= MAX_PRE_SESSIONS_OF_USER))
         return NULL;

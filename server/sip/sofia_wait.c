@@ -1,0 +1,83 @@
+/* How long a request waited before we came to it. */
+#include "server/sip/sofia.h"
+
+#include "server/core/clock.h"
+
+#include <limits.h>
+#include <linux/sock_diag.h>
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+#include <sys/time.h>
+
+#include <sofia-sip/nta_tport.h>
+#include <sofia-sip/tport.h>
+
+static int last_read = -1;
+
+/* Replaces sofia's own, which it calls before each read: it has no way to ask for a socket. */
+issize_t su_getmsgsize(su_socket_t socket)
+{
+    int size = -1;
+
+    last_read = socket;
+    return ioctl(socket, FIONREAD, &size) < 0 ? -1 : size;
+}
+
+/* A small buffer overflows before any wait is long. */
+static bool is_filling_up(int fd)
+{
+    uint32_t memory[SK_MEMINFO_VARS];
+    socklen_t size = sizeof(memory);
+
+    return getsockopt(fd, SOL_SOCKET, SO_MEMINFO, memory, &size) == 0 &&
+           memory[SK_MEMINFO_RMEM_ALLOC] > memory[SK_MEMINFO_RCVBUF] / 2;
+}
+
+/* The kernel stamps by the wall clock, whose step misleads only about what is queued just then. */
+static unsigned datagram_waited_ms(int fd)
+{
+    struct timeval stamp;
+
+    if (is_filling_up(fd))
+        return UINT_MAX;
+    if (ioctl(fd, SIOCGSTAMP, &stamp) < 0)
+        return 0;
+
+    uint64_t arrived = (uint64_t)stamp.tv_sec * 1000 + (uint64_t)stamp.tv_usec / 1000;
+    uint64_t now = clock_wall_ms();
+
+    return now > arrived ? (unsigned)(now - arrived) : 0;
+}
+
+/* A stream has no stamps. A batch close behind another piled up while we worked on that one. */
+static unsigned stream_waited_ms(struct sofia_batch *batch)
+{
+    uint64_t now = clock_now_us();
+
+    if (!batch->open) {
+        bool is_close = now - batch->ended_us < batch->ended_us - batch->started_us;
+
+        batch->arrived_us = is_close ? batch->started_us : now;
+        batch->started_us = now;
+        batch->open = true;
+    }
+    return (unsigned)((now - batch->arrived_us) / 1000);
+}
+
+void sofia_end_batch(struct sofia_batch *batch)
+{
+    if (batch->open)
+        batch->ended_us = clock_now_us();
+    batch->open = false;
+}
+
+unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming)
+{
+    tport_t *transport = nta_incoming_transport(wire->agent, incoming, NULL);
+    unsigned waited =
+        tport_is_udp(transport) ? datagram_waited_ms(last_read) : stream_waited_ms(&wire->batch);
+
+    tport_unref(transport);
+    return waited;
+}
