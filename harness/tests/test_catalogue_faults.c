@@ -38,6 +38,7 @@ static void mistakes_in_steps(void **state)
         {"{" EXPECT ",\n'warnng': 111}", "unknown key 'warnng'; did you mean 'warning'?"},
         {"{'expect': 200, 'clause': '10.1/1',\n'to': 'controlling'}",
          "'controlling' is not a party in the attachment controlling"},
+        {"{'by': 'alice', 'send': 'Floor Request',\n'continues': true}", "only a party"},
         {"{'by': 'alice',\n'send': 'BYE'}", "'send' is for packets"},
         {"{'by': 'alice',\n'send': 'Floor Reqest'}",
          "unknown kind of message 'Floor Reqest'; did you mean 'Floor Request'?"},
