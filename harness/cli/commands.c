@@ -6,6 +6,7 @@
 #include "common/spelling.h"
 #include "harness/doctor/doctor.h"
 #include "harness/judge/schemas.h"
+#include "harness/load/load.h"
 #include "harness/report/listing.h"
 #include "harness/report/printable.h"
 #include "harness/run/review.h"
@@ -73,6 +74,9 @@ const struct command commands[] = {
      .perform = report_saved, .without_kit = true},
     {"selfcheck", GLOBS, "prove that faults fail and legal variations pass",
      SELECTION "jobs shard live only", "'prearranged.tng1.*'", .perform = selfcheck},
+    {"load", NULL, "drive a server with calls, and time their set-up",
+     "target attach release rate members required duration hold groups export json",
+     "--target lab.json --rate 50 --members 10 --hold 2000", .perform = load_command},
     {"list", GLOBS, "show the cases", SELECTION "json", "'prearranged.*'", .perform = list},
     {"coverage", NULL, "show which cases cover each requirement", SCOPE "json open",
      "--clause 6.3.3.3 --open", .perform = coverage},

@@ -33,6 +33,11 @@ struct options {
         struct vec settings; /* strings: KEY=VALUE */
         bool force;
     } init;
+    struct {
+        size_t rate, members, groups, duration, hold;
+        bool required;
+        const char *export;
+    } load;
     bool live;
     const char *only;
     bool json;

@@ -161,7 +161,7 @@ struct actor *actor_start(struct relay *relay, struct sipp_house *house, const s
 {
     json_t *keys = script_keys(cue, relay->gate, relay->link);
     const struct sipp_part part = {cue->scenario, keys, cue->dialog->call_id,
-                                   lifetime_s(relay->plan)};
+                                   lifetime_s(relay->plan), false};
     struct sipp sipp = {0};
     const int cause = keys ? sipp_start(&sipp, house, &part) : errno;
 

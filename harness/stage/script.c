@@ -243,8 +243,7 @@ static char *new_via(const struct gate *gate)
     return via;
 }
 
-/* RFC 3261 8.1.2: the route of a request that has no route set. */
-static char *preloaded_route(const struct link *link)
+char *script_preloaded_route(const struct link *link)
 {
     if (!link->proxy.host)
         return str_copy("");
@@ -267,7 +266,8 @@ static void set_request(json_t *keys, const struct cue *cue, const struct gate *
     set(keys, "target", dialog->target);
     set_taken(keys, "via", new_via(gate));
     set_taken(keys, "ack_via", new_via(gate));
-    set_taken(keys, "route", *dialog->route ? str_copy(dialog->route) : preloaded_route(link));
+    set_taken(keys, "route",
+              *dialog->route ? str_copy(dialog->route) : script_preloaded_route(link));
     set(keys, "from", dialog->local);
     set(keys, "to", dialog->remote);
     set_taken(keys, "sequence", str_format("%u", invite ? invite->request->cseq : ++dialog->cseq));
@@ -282,7 +282,7 @@ static void set_request(json_t *keys, const struct cue *cue, const struct gate *
     set(keys, "via", message_header(invite->request, "Via"));
     set(keys, "to", to ? to : message_header(invite->request, "To"));
     if (exchange_opens(invite))
-        set_taken(keys, "route", preloaded_route(link));
+        set_taken(keys, "route", script_preloaded_route(link));
 }
 
 char *script_contact_user(const struct party *party)

@@ -19,5 +19,7 @@ json_t *script_keys(const struct cue *cue, const struct gate *gate, const struct
 char *script_first_message(const struct cue *cue, const json_t *keys);
 /* The user part of the party's Contact. The caller frees it. */
 char *script_contact_user(const struct party *party);
+/* RFC 3261 8.1.2: the Route line, or nothing, for a request without a route set. Likewise. */
+char *script_preloaded_route(const struct link *link);
 
 #endif

@@ -126,7 +126,12 @@ static void add_arguments(struct vec *arguments, const struct sipp_part *part,
 {
     add_option(arguments, "sipp", address_text(relay));
     add_option(arguments, "-sf", str_copy(part->scenario->path));
-    add_option(arguments, "-m", str_copy("1"));
+    if (part->endless) {
+        add_option(arguments, "-buff_size", str_copy("4194304"));
+        add_option(arguments, "-deadcall_wait", str_copy("0"));
+    } else {
+        add_option(arguments, "-m", str_copy("1"));
+    }
     /* The first call waits for one period of the rate. */
     add_option(arguments, "-r", str_copy("1000"));
     /* The relay retransmits. */

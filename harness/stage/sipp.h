@@ -22,6 +22,7 @@ struct sipp_part {
     const json_t *keys;
     const char *call_id;
     int64_t lifetime_s;
+    bool endless; /* it plays a call for each that it is sent, not just one */
 };
 
 struct sipp {

@@ -20,6 +20,7 @@ struct stage {
     struct watcher signals;
     sigset_t earlier_mask;
     int interrupted;
+    size_t signal_count;
 };
 
 static void on_signal(void *owner)
@@ -32,6 +33,7 @@ static void on_signal(void *owner)
     VEC_FOREACH (const struct venue, venue, &stage->venues)
         venue_abort(venue, TROUBLE_HARNESS, "the run was interrupted", stage->interrupted != 0);
     stage->interrupted = (int)signal.ssi_signo;
+    stage->signal_count++;
 }
 
 struct stage *stage_new(const struct map *scenarios, struct text *errors)
@@ -87,6 +89,21 @@ void stage_turn(struct stage *stage)
 int stage_interrupted(const struct stage *stage)
 {
     return stage->interrupted;
+}
+
+size_t stage_signal_count(const struct stage *stage)
+{
+    return stage->signal_count;
+}
+
+struct loop *stage_loop(struct stage *stage)
+{
+    return &stage->loop;
+}
+
+struct sipp_house *stage_house(struct stage *stage)
+{
+    return &stage->house;
 }
 
 size_t stage_busy(const struct stage *stage)

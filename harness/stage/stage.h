@@ -8,6 +8,8 @@
 #include "harness/target/link.h"
 
 struct filter;
+struct loop;
+struct sipp_house;
 struct stage;
 struct venue;
 
@@ -30,6 +32,10 @@ void stage_free(struct stage *stage);
 void stage_turn(struct stage *stage);
 /* The signal that interrupted the run, or 0. */
 int stage_interrupted(const struct stage *stage);
+size_t stage_signal_count(const struct stage *stage);
+/* For a load, which has actors but no plays. */
+struct loop *stage_loop(struct stage *stage);
+struct sipp_house *stage_house(struct stage *stage);
 /* The plays that need the processor now, rather than waiting for a timer or a quiet window. */
 size_t stage_busy(const struct stage *stage);
 

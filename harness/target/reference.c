@@ -218,6 +218,11 @@ bool reference_await(struct reference *reference, struct link *link, struct text
     return ready;
 }
 
+pid_t reference_pid(const struct reference *reference)
+{
+    return reference->pid;
+}
+
 bool reference_is_alive(struct reference *reference)
 {
     if (reference->pid && waitpid(reference->pid, &reference->status, WNOHANG) != 0)

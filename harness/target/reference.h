@@ -2,6 +2,8 @@
 #ifndef HARNESS_TARGET_REFERENCE_H
 #define HARNESS_TARGET_REFERENCE_H
 
+#include <sys/types.h>
+
 #include "harness/target/cast.h"
 #include "harness/target/profile.h"
 
@@ -19,6 +21,8 @@ struct reference_order {
 struct reference *reference_start(const struct reference_order *order, struct text *errors);
 /* Waits until it listens, and sets the link's server and socket. */
 bool reference_await(struct reference *reference, struct link *link, struct text *errors);
+/* 0 once it is known to have ended. */
+pid_t reference_pid(const struct reference *reference);
 bool reference_is_alive(struct reference *reference);
 /* Asks it to exit, and does not wait. */
 void reference_dismiss(struct reference *reference);

@@ -1,0 +1,116 @@
+/* Many group calls at one server: two long-running SIPp processes behind the relay's gate. */
+#ifndef HARNESS_LOAD_MODEL_H
+#define HARNESS_LOAD_MODEL_H
+
+#include <sys/queue.h>
+
+#include "harness/load/tally.h"
+#include "harness/stage/gate.h"
+#include "harness/stage/sipp.h"
+#include "harness/target/profile.h"
+
+/* The far side of a dialog. */
+struct peer {
+    char *call_id, *local, *remote, *target;
+    char *route; /* whole lines */
+};
+
+enum leg_state {
+    LEG_IDLE,
+    LEG_CUED,     /* SIPp is to make its INVITE or 200 */
+    LEG_CALLING,  /* the INVITE has no final response */
+    LEG_ANSWERED, /* the 200 has no ACK */
+    LEG_CONNECTED,
+    LEG_LEAVING,
+};
+
+struct user {
+    struct group *group;
+    size_t number; /* among all users */
+    char *name, *id, *sip, *client;
+    uint16_t speech_port, floor_port;
+    uint32_t cseq;
+
+    struct text pending; /* our latest message */
+    struct hop hop;
+    int64_t resend_us, interval_us;
+
+    enum leg_state state;
+    struct peer leg;
+
+    size_t step;         /* of its enrolment: those before it have succeeded */
+    size_t undone;       /* how many of those have been taken back */
+    int64_t deadline_us; /* of that step; 0 if none is under way */
+    bool unconfirmed;    /* the affiliation waits for its NOTIFY */
+    struct peer watch;
+    char *settings_tag;
+};
+
+enum call_phase {
+    CALL_NONE,
+    CALL_SETTING_UP,
+    CALL_HOLDING,
+    CALL_RELEASING,
+};
+
+/* With its one call. */
+struct group {
+    char *id;
+    unsigned lane;
+    struct user *users; /* the caller, and then the members */
+    char *info;         /* of the caller's INVITE */
+    STAILQ_ENTRY(group) in_line;
+
+    enum call_phase phase;
+    unsigned serial;
+    size_t legs, connected;
+    bool proceeding; /* the INVITE has had a provisional response */
+    bool cancelled;
+    char *failure;
+    char *ack; /* the caller's, for a 200 that is repeated */
+    int64_t invited_us, deadline_us;
+};
+
+struct player {
+    struct traffic *traffic;
+    const char *name;
+    struct sipp sipp;
+    struct watcher socket, output;
+    struct text said;
+};
+
+struct traffic {
+    struct stage *stage;
+    struct loop *loop;
+    struct gate *gate;
+    struct profile *profile;
+    struct cast *roster;
+    struct reference *reference; /* or NULL */
+    bool as_clients;
+    char *token;           /* makes this run's tags, branches and Call-IDs its own */
+    char *preloaded_route; /* a whole line, or empty */
+    int sinks[2];          /* the media ports, which are never read */
+    struct player caller, members;
+
+    size_t group_count, group_size; /* the size counts the caller */
+    struct group *groups;
+    struct user *users;
+    struct map addressees; /* from MCPTT ID and SIP identity to user */
+    STAILQ_HEAD(, group) free_groups;
+    size_t calls, holding; /* under way */
+    int64_t hold_us, review_us;
+
+    struct vec steps; /* of enrolment */
+    size_t enrolling; /* users with a step under way */
+    bool leaving;     /* the steps are being taken back */
+    size_t not_undone;
+
+    struct tally tally;
+    char *fault; /* why the load cannot go on, or NULL */
+    bool unreachable;
+    /* Optional: sees the 200 to each caller. */
+    void (*answered)(void *owner, const struct group *group, const struct message *answer);
+    void *owner;
+};
+
+#endif
