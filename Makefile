@@ -23,7 +23,7 @@ LANGUAGE = -std=c11 -D_GNU_SOURCE -DMCPTT_VERSION='"$(VERSION)"' -I. $(LIBRARY_F
 quoted = '$(subst ','\'',$(1))'
 link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(1)) -lm $(LDLIBS)
 
-FILES := $(sort $(shell find $(wildcard common server harness) -name '*.[ch]'))
+FILES := $(sort $(shell find $(wildcard common server harness bench) -name '*.[ch]'))
 SOURCES := $(filter %.c,$(FILES))
 UNIT_TESTS := $(sort $(wildcard */tests/test_*.c))
 SYSTEM_TESTS := $(sort $(wildcard tests/test_*.sh))
@@ -98,7 +98,7 @@ test:
 	@scripts/install-packages $(TEST_PACKAGES)
 	@$(SANITIZED) run-tests
 
-run-tests: all $(UNIT_TESTS:%.c=$(BUILD)/%)
+run-tests: all $(BUILD)/mcptt-bench $(UNIT_TESTS:%.c=$(BUILD)/%)
 	@BUILD=$(BUILD) scripts/run-tests $(UNIT_TESTS:%.c=$(BUILD)/%) $(SYSTEM_TESTS)
 
 lint:
@@ -122,5 +122,6 @@ clean:
 	rm -rf $(BUILD)
 
 include packaging/install.mk
+include bench/bench.mk
 
 -include $(SOURCES:%.c=$(BUILD)/obj/%.d) $(SOURCES:%.c=$(BUILD)/lint/%.d)

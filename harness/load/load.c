@@ -8,7 +8,6 @@
 #include "harness/target/provision.h"
 
 #define NO_GROUP "no group was free"
-#define US_PER_S INT64_C(1000000)
 
 enum {
     DEFAULT_RATE = 10,

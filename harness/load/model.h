@@ -9,6 +9,8 @@
 #include "harness/stage/sipp.h"
 #include "harness/target/profile.h"
 
+#define US_PER_S (1000 * US_PER_MS)
+
 /* The far side of a dialog. */
 struct peer {
     char *call_id, *local, *remote, *target;

@@ -120,16 +120,19 @@ struct cast *roster_new(const struct cast *stock, size_t members, bool required,
     char *groups = str_format("%s/groups", folder);
     char *users = str_format("%s/users", folder);
     struct text service = {0};
+    json_t *none = json_pack("{s{}}", "groups");
     struct cast *roster = NULL;
 
     if (folder_make(groups, errors) && folder_make(users, errors) &&
         read_model(&service, stock, "service-configuration.xml", errors) &&
         file_write(folder, "service-configuration.xml", &service, errors) &&
+        file_write_json(folder, "other-groups.json", none, errors) &&
         write_group(groups, stock, members, required, errors) &&
         write_users(users, stock, members, errors))
         roster = cast_load(folder, errors);
     if (!roster)
         folder_remove(folder, errors);
+    json_decref(none);
     text_free(&service);
     free(users);
     free(groups);

@@ -88,16 +88,18 @@ static void on_unreachable(void *owner, const char *cause)
     traffic_fault(traffic, "%s", cause);
 }
 
-static bool open_sink(struct traffic *traffic, int *sink, uint16_t *port, struct text *errors)
+int traffic_media_port(struct traffic *traffic, uint16_t *port)
 {
     union address address = *gate_address(traffic->gate);
 
     address_set_port(&address, 0);
-    *sink = address_bind(&address, SOCK_DGRAM);
-    if (*sink < 0)
-        text_addf(errors, "cannot bind a media port: %s\n", strerror(errno));
+
+    const int fd = address_bind(&address, SOCK_DGRAM);
+
+    if (fd < 0)
+        traffic_fault(traffic, "cannot bind a media port: %s", strerror(errno));
     *port = address_port(&address);
-    return *sink >= 0;
+    return fd;
 }
 
 static char *caller_info(const struct traffic *traffic, const struct group *group)
@@ -140,19 +142,17 @@ static void add_group(struct traffic *traffic, unsigned lane, const uint16_t por
     STAILQ_INSERT_TAIL(&traffic->free_groups, group, in_line);
 }
 
-static bool add_groups(struct traffic *traffic, size_t count, struct text *errors)
+static void add_groups(struct traffic *traffic, size_t count)
 {
     uint16_t ports[2];
 
-    if (!open_sink(traffic, &traffic->sinks[0], &ports[0], errors) ||
-        !open_sink(traffic, &traffic->sinks[1], &ports[1], errors))
-        return false;
+    for (size_t i = 0; i < ARRAY_LEN(ports); i++)
+        traffic->sinks[i] = traffic_media_port(traffic, &ports[i]);
     traffic->group_count = count;
     traffic->groups = mem_alloc(count * sizeof(*traffic->groups));
     traffic->users = mem_alloc(user_count(traffic) * sizeof(*traffic->users));
     for (unsigned lane = 0; lane < count; lane++)
         add_group(traffic, lane, ports);
-    return true;
 }
 
 static bool prepare_server(struct traffic *traffic, const struct kit *kit, struct text *errors)
@@ -173,7 +173,7 @@ static bool prepare_server(struct traffic *traffic, const struct kit *kit, struc
         traffic->reference = reference_start(&order, errors);
         return traffic->reference && reference_await(traffic->reference, &profile->link, errors);
     }
-    if (provisioning_is_automatic(profile))
+    if (provisioning_is_automatic(profile) && !traffic->fault)
         traffic->fault = provisioning_perform(profile, traffic->roster, lanes);
     return true;
 }
@@ -220,10 +220,11 @@ struct traffic *traffic_open(const struct traffic_order *order, struct text *err
                                 .hold_us = order->hold_us};
     STAILQ_INIT(&traffic->free_groups);
     traffic->gate = gate_open(traffic->loop, &order->profile->link, listener, errors);
-    if (traffic->gate)
+    if (traffic->gate) {
+        add_groups(traffic, order->groups);
         traffic->roster = roster_new(order->kit->cast, order->members, order->required, errors);
-    if (!traffic->roster || !add_groups(traffic, order->groups, errors) ||
-        !prepare_server(traffic, order->kit, errors)) {
+    }
+    if (!traffic->roster || !prepare_server(traffic, order->kit, errors)) {
         traffic_close(traffic, errors);
         return NULL;
     }

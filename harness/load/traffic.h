@@ -21,6 +21,8 @@ struct profile *traffic_reference_profile(const struct kit *kit, bool as_clients
 
 /* Provisions or starts the server, and starts SIPp. Returns NULL after adding to errors. */
 struct traffic *traffic_open(const struct traffic_order *order, struct text *errors);
+/* A new UDP socket at the local address; or -1, which is a fault. */
+int traffic_media_port(struct traffic *traffic, uint16_t *port);
 /* Logs every user on and affiliates them. Returns traffic_goes_on. */
 bool traffic_enrol(struct traffic *traffic);
 /* One round of events. */
