@@ -10,7 +10,7 @@ RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjans
 	libjwt-dev libssl-dev libcurl4-openssl-dev sip-tester
 TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev chromium tshark jq kamailio nginx-light openssl procps python3
 TEST_PACKAGES += dpkg-dev groff-base $(if $(findstring clang,$(CC)),libclang-rt-dev)
-LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy
+LINT_PACKAGES := $(TEST_PACKAGES) clang clang-format clang-tidy
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla \
 	-Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
@@ -112,6 +112,7 @@ $(BUILD)/lint/%.ok: %.c .clang-tidy
 	@mkdir -p $(@D)
 	@echo "LINT $<"
 	@$(CC) $(LANGUAGE) $(WARNINGS) -Werror -O2 -MMD -MP -MT $@ -MF $(@:.ok=.d) -S -o /dev/null $<
+	@clang $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $<
 	@clang-tidy --quiet $< -- $(LANGUAGE) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@mv $@.log $@
 

@@ -34,7 +34,7 @@ const char *observed_name(size_t index)
 static struct mutation *add(struct vec *mutations, enum observed observed,
                             const struct match *clean, int step, size_t part)
 {
-    return mutation_add(mutations, MUTATION_OBSERVED + (int)observed, clean, step, part, NULL);
+    return mutation_add(mutations, MUTATION_OBSERVED + (unsigned)observed, clean, step, part, NULL);
 }
 
 static bool field_is(const struct message *message, const char *field, const char *value)

@@ -115,7 +115,7 @@ bool score_fault(struct score *score, const struct subject *subject, enum mode m
 void score_variation(struct score *score, const struct subject *subject, enum mode mode,
                      unsigned set, const struct trace *trace, const struct judgement *judgement)
 {
-    const int index = set == ALL_VARIATIONS ? VARIATION_COUNT : __builtin_ctz(set);
+    const unsigned index = set == ALL_VARIATIONS ? VARIATION_COUNT : (unsigned)__builtin_ctz(set);
     const char *name = set == ALL_VARIATIONS ? ALL_VARIATIONS_NAME : variation_name(index);
     const char *added = NULL;
     struct vec remarks = {0};
@@ -174,13 +174,13 @@ bool score_report(const struct score *score, bool whole, struct text *out)
     struct text orphans = {0};
 
     add_heading(out, "Faults caught");
-    for (int kind = 0; kind < MUTATION_KINDS; kind++) {
+    for (unsigned kind = 0; kind < MUTATION_KINDS; kind++) {
         add_row(out, mutation_kind_name(kind), score->faults[kind], faults);
         if (whole && kind >= MUTATION_OBSERVED && !score->faults[kind][MODE_REPLAYED].tried)
             text_addf(&orphans, "  %s\n", mutation_kind_name(kind));
     }
     add_heading(out, "Variations tolerated");
-    for (int i = 0; i <= VARIATION_COUNT; i++)
+    for (unsigned i = 0; i <= VARIATION_COUNT; i++)
         add_row(out, i < VARIATION_COUNT ? variation_name(i) : ALL_VARIATIONS_NAME,
                 score->variations[i], variations);
     add_section(out, "Cases that hold only notes, and gave them", &score->notes_only);

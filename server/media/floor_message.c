@@ -118,7 +118,7 @@ void floor_input_from_body(struct floor_input *input, const struct floor_request
 
 static void add_pair(struct text *fields, enum field id, uint8_t first, uint8_t second)
 {
-    rtcp_field_add(fields, id, (const uint8_t[]){first, second}, 2);
+    rtcp_field_add(fields, (uint8_t)id, (const uint8_t[]){first, second}, 2);
 }
 
 static void add_number(struct text *fields, enum field id, unsigned number)

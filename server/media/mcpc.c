@@ -47,7 +47,7 @@ static void add_identity(struct text *fields, const struct mcpc_call *call)
 static void add_string(struct text *fields, enum field id, const char *string)
 {
     if (string)
-        rtcp_field_add(fields, id, string, strlen(string));
+        rtcp_field_add(fields, (uint8_t)id, string, strlen(string));
 }
 
 void mcpc_write_connect(struct text *datagram, uint32_t ssrc, const struct mcpc_call *call)
