@@ -227,6 +227,8 @@ struct message *edit_field(const struct message *message, const char *field,
         edit_first_line(&draft, message, field, values->count ? values->items[0] : NULL);
     else if (str_is(field, "warning"))
         edit_lines(&draft, "Warning", "399 selfcheck.invalid \"", " changed\"", values);
+    else if (str_is(field, "refused-members"))
+        edit_lines(&draft, "P-Refused-URI-List", "<", ">", values);
     else if (str_starts(field, "accept-contact"))
         edit_lines(&draft, "Accept-Contact", "*;", ";require;explicit", values);
     else if (str_starts(field, "header."))

@@ -55,6 +55,8 @@ static void add_wrong(const char *field, const char *right, struct vec *wrong)
         vec_add(wrong, str_format("%llu", strtoull(right, NULL, 10) + 1));
     else if (str_is(field, "sdp.address"))
         vec_add(wrong, str_copy("127.0.0.1:9"));
+    else if (str_is(field, "packet.track-info"))
+        vec_add(wrong, str_copy("010000000001"));
     else if (str_is(field, "parts"))
         vec_add(wrong, str_copy("text/plain"));
     else if (right && *right && !strchr(right, ' '))
