@@ -126,7 +126,8 @@ static const struct check caller_checks[] = {
 /* Steps 1 and 8. The controlling function has authorised any priority. */
 static bool has_resources(const struct noncontrolling *function, const struct request *request)
 {
-    return function->branches.count < function->host->settings->limits.sessions ||
+    return (function->branches.count < function->host->settings->limits.sessions &&
+            !sip_sheds(function->host->stack, request->message)) ||
            request_asks(request, ACTION_EMERGENCY_CALL) ||
            request_asks(request, ACTION_IMMINENT_PERIL_CALL);
 }
