@@ -16,6 +16,8 @@ KEY = b"a key for this test and for no other use"
 GROUP = "sip:crowd@example.org"
 ICSI = "urn:urn-7:3gpp-service.ims.icsi.mcptt"
 POLICY = "xmlns:cp='urn:ietf:params:xml:ns:common-policy'"
+TAGS = ["Accept-Contact: *;+g.3gpp.mcptt",
+        'Accept-Contact: *;+g.3gpp.icsi-ref="%s"' % ICSI.replace(":", "%3A")]
 PATIENCE_S = 60
 
 
@@ -62,6 +64,23 @@ def open_socket():
     return opened
 
 
+def multipart(parts):
+    return "".join(f"--b\r\nContent-Type: application/{kind}\r\n\r\n{text}\r\n"
+                   for kind, text in parts) + ("--b--\r\n" if parts else "")
+
+
+def info(number, elements):
+    return ("vnd.3gpp.mcptt-info+xml",
+            f"<mcpttinfo xmlns='urn:3gpp:ns:mcpttInfo:1.0'><mcptt-Params>{elements}"
+            f"<mcptt-client-id>urn:uuid:{number}</mcptt-client-id></mcptt-Params></mcpttinfo>")
+
+
+def sdp(port):
+    return ("v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\n"
+            f"m=audio {port} RTP/AVP 97\r\na=rtpmap:97 AMR-WB/16000\r\n"
+            f"m=application {port} udp MCPTT\r\n")
+
+
 class Client:
     """Speech and floor control share one port of its own. All share the SIP socket."""
 
@@ -73,8 +92,7 @@ class Client:
         self.ports = {}
 
     def send(self, method, uri, to, parts=(), headers=()):
-        body = "".join(f"--b\r\nContent-Type: application/{kind}\r\n\r\n{text}\r\n"
-                       for kind, text in parts) + ("--b--\r\n" if parts else "")
+        body = multipart(parts)
         lines = [
             f"{method} {uri} SIP/2.0", "Max-Forwards: 70",
             f"Via: SIP/2.0/UDP {self.here};branch=z9hG4bK{method}{self.number}",
@@ -82,8 +100,7 @@ class Client:
             f"Call-ID: {self.number}-{method.replace('ACK', 'INVITE')}",
             f"Contact: <sip:ue@{self.here}>", *headers,
             f"P-Asserted-Identity: <{self.id}>", f"P-Preferred-Service: {ICSI}",
-            "Accept-Contact: *;+g.3gpp.mcptt",
-            'Accept-Contact: *;+g.3gpp.icsi-ref="%s"' % ICSI.replace(":", "%3A"),
+            *TAGS,
             "Content-Type: multipart/mixed;boundary=b", f"Content-Length: {len(body)}", "", body]
         self.sip.send("\r\n".join(lines).encode())
 
@@ -96,20 +113,14 @@ class Client:
                 return response
 
     def info(self, elements):
-        return ("vnd.3gpp.mcptt-info+xml",
-                f"<mcpttinfo xmlns='urn:3gpp:ns:mcpttInfo:1.0'><mcptt-Params>{elements}"
-                f"<mcptt-client-id>urn:uuid:{self.number}</mcptt-client-id>"
-                "</mcptt-Params></mcpttinfo>")
+        return info(self.number, elements)
 
     def register(self):
         self.ask("REGISTER", f"sip:{self.domain}", f"<{self.id}>",
                  [self.info(f"<mcptt-access-token>{token(self.id)}</mcptt-access-token>")])
 
     def description(self):
-        port = self.media.getsockname()[1]
-        return ("v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\n"
-                f"m=audio {port} RTP/AVP 97\r\na=rtpmap:97 AMR-WB/16000\r\n"
-                f"m=application {port} udp MCPTT\r\n")
+        return sdp(self.media.getsockname()[1])
 
     def take_ports(self, message):
         self.ports = {kind: int(at) for kind, at in re.findall(r"m=(\w+) (\d+)", message)}

@@ -8,11 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A place in the ring. Its buffer is reused, so a warm ring allocates nothing. */
+/* A place in the ring. Only an event with very long names allocates. */
 struct slot {
     struct event event;
-    char *strings;
-    size_t capacity;
+    char *strings; /* if they do not fit the next */
+    char room[144];
 };
 
 static struct slot ring[EVENT_BACKLOG];
@@ -29,11 +29,11 @@ static void own_strings(struct slot *slot)
 
     for (size_t i = 0; i < ARRAY_LEN(fields); i++)
         size += *fields[i] ? strlen(*fields[i]) + 1 : 0;
-    if (size > slot->capacity) {
-        slot->strings = mem_resize(slot->strings, size, 1);
-        slot->capacity = size;
-    }
-    char *at = slot->strings;
+    free(slot->strings);
+    slot->strings = size > sizeof(slot->room) ? mem_alloc(size) : NULL;
+
+    char *at = slot->strings ? slot->strings : slot->room;
+
     for (size_t i = 0; i < ARRAY_LEN(fields); i++) {
         const char *string = *fields[i];
 

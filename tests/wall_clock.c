@@ -1,0 +1,36 @@
+/* To be preloaded: adds to the wall clock as many hours as the file $WALL_CLOCK has bytes, less 2. */
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/time.h>
+#include <time.h>
+#include <unistd.h>
+
+int clock_gettime(clockid_t clock, struct timespec *now)
+{
+    const char *path = getenv("WALL_CLOCK");
+    int result = (int)syscall(SYS_clock_gettime, clock, now);
+    struct stat file;
+
+    if (clock == CLOCK_REALTIME && path && stat(path, &file) == 0)
+        now->tv_sec += (file.st_size - 2) * 3600;
+    return result;
+}
+
+int gettimeofday(struct timeval *restrict now, void *restrict zone)
+{
+    struct timespec exact;
+    int result = clock_gettime(CLOCK_REALTIME, &exact);
+
+    (void)zone;
+    *now = (struct timeval){exact.tv_sec, exact.tv_nsec / 1000};
+    return result;
+}
+
+time_t time(time_t *now)
+{
+    struct timespec exact;
+
+    clock_gettime(CLOCK_REALTIME, &exact);
+    return now ? *now = exact.tv_sec : exact.tv_sec;
+}
