@@ -16,8 +16,8 @@ as_user() {
 # A tree without .git, with the programs under test in place of a second build.
 copy_tree() {
     mkdir -p tree/build
-    cp -r "$root"/{Makefile,README.md,common,server,harness,sipp-scenarios,fixtures} \
-        "$root"/{docs,examples,man,packaging,scripts} tree/
+    find "$root" -mindepth 1 -maxdepth 1 ! -name '.*' ! -name build ! -name results \
+        ! -samefile "$programs" -exec cp -r -t tree {} +
     cp "$harness" "$server" tree/build/
     [ "$(id -u)" != 0 ] || chown -R nobody .
 }
