@@ -6,7 +6,6 @@
 #include <stdlib.h>
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 void conference_info_add_user(struct text *users, const char *id)
 {
