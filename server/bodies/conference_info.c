@@ -3,9 +3,8 @@
 #include "common/xml.h"
 #include "server/bodies/resource_list.h"
 
-#include <stdlib.h>
-
 #include <inttypes.h>
+#include <stdlib.h>
 
 void conference_info_add_user(struct text *users, const char *id)
 {

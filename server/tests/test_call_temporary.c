@@ -246,6 +246,8 @@ static void an_emergency_reaches_the_other_function(void **state)
 static void conference_state_has_the_other_functions_users(void **state)
 {
     (void)state;
+    static const char roster[] =
+        "<conference-info><users><user entity='" ZOE "'/></users></conference-info>";
     struct sip_message message = {0};
 
     OPEN(0);
@@ -266,9 +268,7 @@ static void conference_state_has_the_other_functions_users(void **state)
     assert_null(strstr(fake_received(watcher, "NOTIFY")->body, FAR));
     fake_respond(watcher, "NOTIFY", 200, NULL);
     sip_add(&message, "Subscription-State", "active");
-    mcptt_set_body(&message, &(struct body_draft){.parts[BODY_CONFERENCE_INFO] =
-                                                      "<conference-info><users><user entity='" ZOE
-                                                      "'/></users></conference-info>"});
+    mcptt_set_body(&message, &(struct body_draft){.parts[BODY_CONFERENCE_INFO] = roster});
     fake_send(far, "NOTIFY", &message);
     assert_contains(fake_received(watcher, "NOTIFY")->body, ZOE);
     fake_respond(watcher, "NOTIFY", 200, NULL);
