@@ -44,6 +44,10 @@ test_participating() {
     compare participating
 }
 
+test_non_controlling() {
+    compare non-controlling
+}
+
 test_client() {
     compare client
 }

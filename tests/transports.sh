@@ -39,6 +39,7 @@ serve() {
     jq --argjson lanes "$lanes" '.server
         | walk(if type == "array" then map(. as $id | ., (select(test("@")) | range(1; $lanes) as $n
             | $id | sub("@"; ".lane\($n)@"))) else . end)
+        | .hosts |= with_entries(., (range(1; $lanes) as $n | .key |= sub("@"; ".lane\($n)@")))
         | . + {format: 1, tokens: {algorithm: "HS256", "key-file": "key"}}' reference.json >server.json
     jq --argjson lanes "$lanes" --arg transport "$transport" 'del(.server, .extends)
         + {address: "127.0.0.1", $transport, $lanes, token: {"key-file": "key"}}
