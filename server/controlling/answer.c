@@ -44,7 +44,8 @@ void answer_send(const struct controlling *controlling, const struct answer *ans
         take_refusal(answer->refusal, &info);
         body.info = &info;
     }
-    answer_identify(response, controlling, answer->identity);
+    mcptt_add_focus_contact(response, answer->identity);
+    sip_addf(response, "P-Asserted-Identity", "<%s>", answer->psi ? answer->psi : controlling->psi);
     sip_add(response, "Supported", "tdialog, norefersub, explicitsub, nosub");
     mcptt_set_body(response, &body);
     leg_respond(answer->leg, 200, response);

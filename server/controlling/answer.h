@@ -17,6 +17,7 @@ void answer_acknowledged(struct participant *participant);
 struct answer {
     struct leg *leg;
     const char *identity; /* of the session */
+    const char *psi;      /* NULL for the controlling function's */
     struct partial_refusal *refusal;
     const char *sdp;
     const char *called_party; /* or NULL */

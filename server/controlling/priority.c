@@ -115,7 +115,7 @@ static enum priority_change ask_for(enum priority wanted, struct participant *se
                                     struct notice *notice)
 {
     struct group_state *group = sender->session->group;
-    struct member_state *member = member_get(group, sender->user);
+    struct member_state *member = member_get(group, notice->info.calling_user_id);
     enum priority from = PRIORITY_NORMAL;
     enum priority_change change = member->asked == wanted ? PRIORITY_REPEATED : PRIORITY_SECONDED;
 

@@ -2,6 +2,8 @@
 
 #include "server/controlling/constituents.h"
 #include "server/controlling/group_state.h"
+#include "server/controlling/retrieval.h"
+#include "server/core/systems.h"
 #include "server/mcptt/content.h"
 
 static void read_message(struct request *request, const struct sip_message *message)
@@ -36,6 +38,21 @@ void request_init(struct request *request, struct controlling *controlling,
     look_up(request, request->info->calling_user_id, request->info->request_uri);
 }
 
+/* For the users of its own system, and for those whom its group is known to list. */
+static bool speaks_for(const struct participant *function, const char *user)
+{
+    const struct group_state *group = function->session->group;
+    const struct settings *settings = group->controlling->settings;
+
+    if (!function->constituent || !user || map_get(&group->constituents->foreign, user))
+        return false;
+    const char *host = map_get(&group->constituents->foreign, function->user);
+    const struct group *document = retrieval_document(group->controlling, function->user);
+
+    return system_partner(settings, user) == system_partner(settings, host) ||
+           (document && group_find_member(document, user));
+}
+
 /* The dialog says who sent it, whatever the body claims. */
 void request_init_reinvite(struct request *request, struct participant *sender,
                            const struct sip_message *message)
@@ -47,12 +64,14 @@ void request_init_reinvite(struct request *request, struct participant *sender,
 
     /* But a non-controlling function speaks for each of its users. */
     const char *user = request->info->calling_user_id;
+    bool is_spoken_for = speaks_for(sender, user);
 
-    if (sender->constituent && store_profile(group->controlling->documents, user))
+    if (is_spoken_for)
         constituents_list(group, user, sender->user);
     else
         user = sender->user;
     look_up(request, user, group->id);
+    request->profile_is_elsewhere = is_spoken_for && !request->profile;
 }
 
 void request_init_private(struct request *request, struct controlling *controlling, struct leg *leg)
@@ -112,11 +131,15 @@ bool request_granted(const struct request *request, enum priority_action action)
 {
     if (request->called)
         return request_asks(request, action) && is_authorised_for_all_called(request, action);
-    if (!request_asks(request, action) || !request->group || !request->profile)
+    if (!request_asks(request, action) || !request->group)
         return false;
-    if (action == ACTION_IMMINENT_PERIL_CALL &&
-        !request->controlling->rules->group_authorises_peril)
-        return profile_authorises(request->profile, request->group->id, action);
+    bool profile_decides = action == ACTION_IMMINENT_PERIL_CALL &&
+                           !request->controlling->rules->group_authorises_peril;
+
+    if (request->profile_is_elsewhere)
+        return profile_decides || group_authorises(request->group->document, request->user, action);
+    if (profile_decides)
+        return request->profile && profile_authorises(request->profile, request->group->id, action);
     return documents_authorise(request->profile, request->group->document, action);
 }
 

@@ -42,21 +42,25 @@ bool profile_authorises_private(const struct user_profile *profile, const char *
     }
 }
 
-bool documents_authorise(const struct user_profile *profile, const struct group *group,
-                         enum priority_action action)
+bool group_authorises(const struct group *group, const char *user_id, enum priority_action action)
 {
-    if (!profile || !group || !profile_authorises(profile, group->id, action))
-        return false;
     switch (action) {
     case ACTION_ALERT:
-        return group_allows(group, profile->id, GROUP_MAY_ALERT);
+        return group_allows(group, user_id, GROUP_MAY_ALERT);
     case ACTION_EMERGENCY_CALL:
-        return group_allows(group, profile->id, GROUP_MAY_CALL_EMERGENCY);
+        return group_allows(group, user_id, GROUP_MAY_CALL_EMERGENCY);
     case ACTION_IMMINENT_PERIL_CALL:
-        return group_allows(group, profile->id, GROUP_MAY_CALL_IMMINENT_PERIL);
+        return group_allows(group, user_id, GROUP_MAY_CALL_IMMINENT_PERIL);
     default: /* the group document has no say in a cancellation */
         return true;
     }
+}
+
+bool documents_authorise(const struct user_profile *profile, const struct group *group,
+                         enum priority_action action)
+{
+    return profile && group && profile_authorises(profile, group->id, action) &&
+           group_authorises(group, profile->id, action);
 }
 
 bool indicators_are_valid(const struct mcptt_info *info)

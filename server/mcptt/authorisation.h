@@ -22,6 +22,8 @@ bool profile_authorises(const struct user_profile *profile, const char *group_id
 /* The same towards a user. A private call has no imminent peril. */
 bool profile_authorises_private(const struct user_profile *profile, const char *user_id,
                                 enum priority_action action);
+/* The group document's conditions. */
+bool group_authorises(const struct group *group, const char *user_id, enum priority_action action);
 /* The conditions of both documents. A NULL for either authorises nothing. */
 bool documents_authorise(const struct user_profile *profile, const struct group *group,
                          enum priority_action action);

@@ -8,6 +8,7 @@
 #include "server/mcptt/content.h"
 #include "server/noncontrolling/forwarding.h"
 #include "server/noncontrolling/invitee.h"
+#include "server/noncontrolling/petition.h"
 #include "server/noncontrolling/progress.h"
 
 #include <stdlib.h>
@@ -21,6 +22,7 @@ void branch_release(struct branch *branch)
 {
     timer_stop(&branch->patience);
     media_session_stop(branch->media);
+    vec_free(&branch->petitions, petition_free);
     map_free(&branch->invitees, invitee_free);
     if (branch->upstream)
         leg_hang_up(branch->upstream, NULL);
@@ -39,34 +41,69 @@ void branch_release(struct branch *branch)
     free(branch);
 }
 
+enum priority branch_priority_after(const struct branch *branch, const struct mcptt_info *news)
+{
+    if (news->emergency == IND_TRUE ||
+        (branch->priority == PRIORITY_EMERGENCY && news->emergency == IND_ABSENT))
+        return PRIORITY_EMERGENCY;
+    if (news->imminent_peril == IND_TRUE ||
+        (branch->priority == PRIORITY_IMMINENT_PERIL && news->imminent_peril == IND_ABSENT))
+        return PRIORITY_IMMINENT_PERIL;
+    return PRIORITY_NORMAL;
+}
+
 /* Step 7 and 6.3.4.1.2. A re-INVITE changes only the indicators, and who is behind them. */
-static void keep(struct branch *branch, const struct request *request)
+static void keep(struct branch *branch, const struct mcptt_info *news, const char *location)
 {
     struct mcptt_info *old = branch->info;
-    struct mcptt_info info = old ? *old : *request->info;
+    struct mcptt_info info = old ? *old : *news;
 
     info.access_token = NULL;
     info.session_type = SESSION_TYPE_PREARRANGED;
-    info.emergency = request->info->emergency;
-    info.alert = request->info->alert;
-    info.imminent_peril = request->info->imminent_peril;
-    info.organisation = request->info->organisation;
-    info.originated_by = request->info->originated_by;
-    if (request->info->calling_user_id)
-        info.calling_user_id = request->info->calling_user_id;
+    info.emergency = news->emergency;
+    info.alert = news->alert;
+    info.imminent_peril = news->imminent_peril;
+    info.organisation = news->organisation;
+    info.originated_by = news->originated_by;
+    if (news->calling_user_id)
+        info.calling_user_id = news->calling_user_id;
     branch->info = mcptt_info_copy(&info);
     free(old);
     free(branch->location);
-    branch->location = str_copy(request_location(request));
-    sip_remove(&branch->headers, "Resource-Priority");
-    sip_add_from(&branch->headers, request->message, "Resource-Priority");
+    branch->location = str_copy(location);
+    branch->priority = branch_priority_after(branch, news);
     branch->revision++;
+}
+
+void branch_announce(struct branch *branch, const struct mcptt_info *news, const char *location)
+{
+    enum priority before = branch->priority;
+
+    keep(branch, news, location);
+    MAP_FOREACH (entry, &branch->invitees)
+        invitee_catch_up(entry->value);
+    if (branch->priority == before)
+        return;
+    struct mcptt_info info = *branch->info;
+
+    /* 6.3.3.1.11, for the members who are not in the call: only we know of them. */
+    info.key_transport_xml = NULL;
+    forwarding_message(branch->function, branch->group, &info, location, &branch->invitees);
 }
 
 static void on_acknowledged(void *owner, struct leg *leg, const struct sip_message *ack)
 {
+    struct branch *branch = owner;
+
     (void)leg;
-    take_description(((struct branch *)owner)->upstream_media, ack);
+    take_description(branch->upstream_media, ack);
+    petition_send_next(branch);
+}
+
+static void on_reinvite_done(void *owner, struct leg *leg, const struct sip_message *response)
+{
+    (void)leg;
+    petition_answered(owner, response);
 }
 
 /* The controlling function has authorised it, and does not wait for our members. */
@@ -80,29 +117,36 @@ static void on_reinvited(void *owner, struct leg *leg, const struct sip_message 
         struct sip_message response = {0};
         bool is_news = has_indicators(request.info);
 
-        if (is_news)
-            keep(branch, &request);
+        if (is_news) {
+            sip_remove(&branch->headers, "Resource-Priority");
+            sip_add_from(&branch->headers, request.message, "Resource-Priority");
+        }
         progress_identify(branch, &response);
         reinvite_accept(&request, branch->upstream_media, &response);
         if (is_news)
-            MAP_FOREACH (entry, &branch->invitees)
-                invitee_catch_up(entry->value);
+            branch_announce(branch, request.info, request_location(&request));
     }
     request_free(&request);
 }
 
 static bool on_request(void *owner, struct leg *leg, struct sip_transaction *transaction)
 {
-    const struct branch *branch = owner;
+    struct branch *branch = owner;
+    const struct sip_message *message = sip_request_of(transaction);
+    bool is_info = str_is(message->method, "INFO") &&
+                   sip_has_token(message, "Info-Package", "g.3gpp.mcptt-info");
     struct request request;
 
     (void)leg;
-    if (!str_is(sip_request_of(transaction)->method, "MESSAGE"))
+    if (!is_info && !str_is(message->method, "MESSAGE"))
         return false;
     request_init(&request, branch->function->host, transaction);
-    if (request.body.info)
-        forwarding_message(branch->function, branch->group, &request);
-    request_reply(&request, request.malformed && !request.body.info ? 400 : 200, NULL);
+    request_reply(&request, request_is_readable(&request) ? 200 : 400, NULL);
+    if (is_info)
+        petition_informed(branch, request.info);
+    else if (request.body.info)
+        forwarding_message(branch->function, branch->group, request.info,
+                           request_location(&request), NULL);
     request_free(&request);
     return true;
 }
@@ -122,6 +166,7 @@ static void on_ended(void *owner, struct leg *leg, enum leg_end why,
 static const struct leg_handlers upstream_handlers = {
     .acknowledged = on_acknowledged,
     .reinvited = on_reinvited,
+    .reinvite_done = on_reinvite_done,
     .request = on_request,
     .ended = on_ended,
 };
@@ -169,7 +214,8 @@ void branch_start(struct noncontrolling *function, struct request *request)
         sip_remove(&branch->headers, "Referred-By");
         sip_add_from(&branch->headers, request->message, "Referred-By");
     }
-    keep(branch, request); /* steps 7 and 8 */
+    keep(branch, request->info, request_location(request));                /* step 7 */
+    sip_add_from(&branch->headers, request->message, "Resource-Priority"); /* step 8 */
     scope.user = request->user;
     branch->upstream = leg_accept(request->transaction, &scope, &upstream_handlers, branch);
     group_choose_members(branch->group, request->user, branch->group->document->max_participants,

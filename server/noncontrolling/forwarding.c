@@ -28,14 +28,16 @@ void forwarding_body(struct sip_message *request, const struct group_state *grou
 }
 
 void forwarding_message(const struct noncontrolling *function, const struct group_state *group,
-                        const struct request *request)
+                        const struct mcptt_info *info, const char *location,
+                        const struct map *skipped)
 {
-    const struct body_draft body = {.info = request->info,
-                                    .parts[BODY_LOCATION] = request_location(request)};
+    const struct body_draft body = {.info = info, .parts[BODY_LOCATION] = location};
     struct vec members = {0};
 
-    group_choose_members(group, request->user, SIZE_MAX, &members, NULL);
+    group_choose_members(group, info->calling_user_id, SIZE_MAX, &members, NULL);
     VEC_FOREACH (const struct group_member, member, &members) {
+        if (skipped && map_get(skipped, member->id))
+            continue;
         char *psi = system_participating_psi(function->host->settings, member->id);
         struct sip_message message = {0};
 
@@ -72,10 +74,15 @@ bool reinvite_admit(struct request *request, const struct branch *branch, struct
     return reinvite_is_well_formed(request);
 }
 
+const char *reinvite_negotiate(const struct request *request, struct media_leg *media)
+{
+    return media_leg_set_remote(media, request->body.sdp) ? media_leg_answer(media)
+                                                          : media_leg_offer(media);
+}
+
 void reinvite_accept(struct request *request, struct media_leg *media, struct sip_message *response)
 {
-    const char *sdp = media_leg_set_remote(media, request->body.sdp) ? media_leg_answer(media)
-                                                                     : media_leg_offer(media);
+    const char *sdp = reinvite_negotiate(request, media);
 
     mcptt_set_body(response, &(struct body_draft){.parts[BODY_SDP] = sdp});
     request_reply(request, 200, response);

@@ -1,10 +1,13 @@
 #include "server/noncontrolling/invitee.h"
 
 #include "common/mem.h"
+#include "server/controlling/answer.h"
+#include "server/controlling/notice.h"
 #include "server/controlling/relay.h"
 #include "server/core/systems.h"
 #include "server/mcptt/content.h"
 #include "server/noncontrolling/forwarding.h"
+#include "server/noncontrolling/petition.h"
 #include "server/noncontrolling/progress.h"
 
 #include <stdlib.h>
@@ -22,6 +25,7 @@ void invitee_free(void *item)
 
 void invitee_remove(struct invitee *invitee)
 {
+    petition_withdraw(invitee);
     invitee->branch->connected_count -= invitee->connected;
     invitee_free(map_remove(&invitee->branch->invitees, invitee->user));
 }
@@ -45,7 +49,7 @@ void invitee_catch_up(struct invitee *invitee)
     struct sip_message reinvite = {0};
     struct mcptt_info info = *branch->info;
 
-    if (!invitee->connected || invitee->revision == branch->revision)
+    if (!invitee->connected || invitee->petition || invitee->revision == branch->revision)
         return;
     info.key_transport_xml = NULL;
     sip_add_from(&reinvite, &branch->headers, "Resource-Priority");
@@ -94,8 +98,22 @@ static void on_answered(void *owner, struct leg *leg, const struct sip_message *
     progress_review(branch);
 }
 
-/* The ACK of our 200, or the answer to our re-INVITE. */
-static void on_description(void *owner, struct leg *leg, const struct sip_message *message)
+static void on_acknowledged(void *owner, struct leg *leg, const struct sip_message *ack)
+{
+    struct invitee *invitee = owner;
+
+    take_description(invitee->media, ack);
+    answer_report_refusal(leg, &invitee->refusal);
+}
+
+static void on_reinvite_cancelled(void *owner, struct leg *leg)
+{
+    (void)leg;
+    petition_withdraw(owner);
+    invitee_catch_up(owner);
+}
+
+static void on_reinvite_done(void *owner, struct leg *leg, const struct sip_message *message)
 {
     (void)leg;
     if (message->status < 300)
@@ -112,7 +130,7 @@ static void on_reinvited(void *owner, struct leg *leg, const struct sip_message 
     (void)message;
     if (reinvite_admit(&request, invitee->branch, leg)) {
         if (has_indicators(request.info))
-            request_reply(&request, 403, NULL);
+            petition_submit(invitee, &request);
         else
             reinvite_accept(&request, invitee->media, &response);
     }
@@ -133,11 +151,25 @@ static void on_ended(void *owner, struct leg *leg, enum leg_end why,
 static const struct leg_handlers handlers = {
     .progress = on_progress,
     .answered = on_answered,
-    .acknowledged = on_description,
+    .acknowledged = on_acknowledged,
     .reinvited = on_reinvited,
-    .reinvite_done = on_description,
+    .reinvite_cancelled = on_reinvite_cancelled,
+    .reinvite_done = on_reinvite_done,
     .ended = on_ended,
 };
+
+/* A newcomer is told the state, whatever the last news was. */
+static struct mcptt_info present_state(const struct branch *branch)
+{
+    struct notice notice = {.info = *branch->info};
+    struct mcptt_info *info = &notice.info;
+
+    info->emergency = info->imminent_peril = IND_ABSENT;
+    if (branch->priority != PRIORITY_EMERGENCY)
+        info->alert = IND_ABSENT;
+    notice_set_state(&notice, PRIORITY_NORMAL, branch->priority);
+    return *info;
+}
 
 void invitee_invite(struct branch *branch, const struct group_member *member)
 {
@@ -145,6 +177,7 @@ void invitee_invite(struct branch *branch, const struct group_member *member)
     struct invitee *invitee = mem_alloc(sizeof *invitee);
     char *psi = system_participating_psi(function->host->settings, member->id);
     struct event_scope scope = branch->scope;
+    const struct mcptt_info info = present_state(branch);
     struct sip_message invite = {0};
 
     invitee->branch = branch;
@@ -156,7 +189,7 @@ void invitee_invite(struct branch *branch, const struct group_member *member)
     scope.user = member->id;
     sip_message_copy(&invite, &branch->headers);
     forwarding_identify(function, &invite);
-    describe_call(invitee, &invite, branch->info);
+    describe_call(invitee, &invite, &info);
     invitee->leg =
         leg_invite(function->host->stack, &(struct sip_target){.uri = psi, .from = function->psi},
                    &invite, &scope, &handlers, invitee);

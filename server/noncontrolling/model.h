@@ -28,6 +28,8 @@ struct branch {
     char *location; /* or NULL */
     struct sip_message headers;
     unsigned revision; /* of those three */
+    enum priority priority;
+    struct vec petitions; /* oldest first; only that one is with the controlling function */
 
     /* Until the controlling function is answered. */
     bool progress_sent;
@@ -44,7 +46,9 @@ struct invitee {
     bool connected;
     struct leg *leg; /* NULL once it has ended */
     struct media_leg *media;
-    unsigned revision; /* as last told */
+    unsigned revision;              /* as last told */
+    struct petition *petition;      /* or NULL */
+    struct partial_refusal refusal; /* yet to be reported */
 };
 
 #endif

@@ -78,6 +78,12 @@ static bool group_is_prearranged(const struct request *request)
     return request->group->document->prearranged;
 }
 
+/* A temporary group or a regroup has its focus here, and is no constituent of another. */
+static bool group_is_plain(const struct request *request)
+{
+    return !request->group->constituents;
+}
+
 static bool is_affiliated(const struct request *request)
 {
     return member_is_affiliated(request->group, request->user, request->info->client_id);
@@ -105,6 +111,7 @@ static const struct check group_checks[] = {
 };
 
 static const struct check type_checks[] = {
+    {"10.1.1.5.2.2/6", group_is_plain, 403, WARN_128_FOCUS_ASSIGNED, NULL},
     {"6.3.5.2", group_is_prearranged, 404, WARN_118_IS_CHAT, NULL},
     {"6.3.5.2", admission_type_suits_prearranged, 404, WARN_117_IS_PREARRANGED, NULL},
     {0},
@@ -171,6 +178,7 @@ void requests_message(const struct noncontrolling *function, struct request *req
         regroup_serve_constituents(request);
     } else if (request_passes(request, group_checks)) {
         request_reply(request, 200, NULL);
-        forwarding_message(function, request->group, request);
+        forwarding_message(function, request->group, request->info, request_location(request),
+                           NULL);
     }
 }

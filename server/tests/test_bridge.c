@@ -223,12 +223,14 @@ static void conference_events_pass(void **state)
 
 static void alerts_pass_both_ways(void **state)
 {
-    struct fake_peer *peer = FROM_CLIENT("ann", .method = "MESSAGE", .floor = NO_SDP,
-                                         .info.alert = IND_TRUE, .location = REPORT("dock"));
+    struct fake_peer *peer =
+        FROM_CLIENT("ann", .method = "MESSAGE", .floor = NO_SDP, .info.alert = IND_TRUE,
+                    .location = REPORT("dock"), .info.calling_group_id = "sip:posing@example.org");
 
     (void)state;
     assert_contains(fake_received(far_end(), "MESSAGE")->body, ID("ann"));
     assert_contains(fake_received(far_end(), "MESSAGE")->body, "dock");
+    assert_null(strstr(fake_received(far_end(), "MESSAGE")->body, "posing"));
     fake_respond(far_end(), "MESSAGE", 200, NULL);
     assert_int_equal(fake_status(peer, "MESSAGE"), 200);
     assert_true(pf_is_affiliated(client_of("ann"), GROUP_ID));

@@ -243,6 +243,38 @@ static void an_emergency_reaches_the_other_function(void **state)
     assert_int_equal(fake_count(invited("far"), "BYE"), 1);
 }
 
+static void reinvite_from_afar(const char *user)
+{
+    struct sip_message reinvite = {0};
+
+    mcptt_set_info(&reinvite, &(struct mcptt_info){.calling_user_id = user, EMERGENCY});
+    fake_send(invited("far"), "INVITE", &reinvite);
+    fake_send(invited("far"), "ACK", NULL);
+    sip_message_free(&reinvite);
+}
+
+static void a_partner_raises_an_emergency_for_its_own_users_only(void **state)
+{
+    (void)state;
+    OPEN(.elements = TEMPORARY(CONSTITUENT(FAR)), .affiliated = "alice");
+    map_put(&stage.settings.partners, "partner.example.org",
+            mem_alloc(sizeof(struct settings_partner)));
+    stage_add_host(FAR, HOST);
+    stage_reload((struct stage_group){.elements = TEMPORARY(CONSTITUENT(FAR))});
+    struct fake_peer *alice = CALL("alice", 0);
+
+    answer("far", 200);
+    fake_send(alice, "ACK", NULL);
+    reinvite_from_afar("sip:dave@example.org");
+    assert_outcome(invited("far"), "403");
+    reinvite_from_afar(ZOE);
+    assert_outcome(invited("far"), "200");
+    assert_indicators(fake_received(alice, "INVITE"), "emergency=1 alert=0");
+    assert_contains(fake_received(alice, "INVITE")->body, ZOE);
+    reinvite_from_afar("sip:yan@partner.example.org"); /* a second user, not a repetition */
+    assert_contains(fake_received(messaged("alice"), "MESSAGE")->body, "sip:yan@");
+}
+
 static void conference_state_has_the_other_functions_users(void **state)
 {
     (void)state;
@@ -292,6 +324,7 @@ int main(void)
         STAGE_TEST(the_floor_does_not_wait_for_ever),
         STAGE_TEST(a_caller_of_another_group_is_authorised_there),
         STAGE_TEST(an_emergency_reaches_the_other_function),
+        STAGE_TEST(a_partner_raises_an_emergency_for_its_own_users_only),
         STAGE_TEST(conference_state_has_the_other_functions_users),
     };
 
