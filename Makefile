@@ -23,7 +23,7 @@ LANGUAGE = -std=c11 -D_GNU_SOURCE -DMCPTT_VERSION='"$(VERSION)"' -I. $(LIBRARY_F
 quoted = '$(subst ','\'',$(1))'
 link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(1)) -lm $(LDLIBS)
 
-FILES := $(sort $(shell find $(wildcard common server harness bench) -name '*.[ch]'))
+FILES := $(sort $(shell find $(wildcard common server harness bench fuzz) -name '*.[ch]'))
 SOURCES := $(filter %.c,$(FILES))
 UNIT_TESTS := $(sort $(wildcard */tests/test_*.c))
 SYSTEM_TESTS := $(sort $(wildcard tests/test_*.sh))
@@ -99,7 +99,7 @@ test:
 	@$(SANITIZED) run-tests
 
 run-tests: all $(BUILD)/mcptt-bench $(UNIT_TESTS:%.c=$(BUILD)/%)
-	@BUILD=$(BUILD) scripts/run-tests $(UNIT_TESTS:%.c=$(BUILD)/%) $(SYSTEM_TESTS)
+	@BUILD=$(BUILD) scripts/run-tests $(UNIT_TESTS:%.c=$(BUILD)/%) $(PROPERTY_TESTS) $(SYSTEM_TESTS)
 
 lint:
 	@scripts/install-packages $(LINT_PACKAGES)
@@ -124,5 +124,6 @@ clean:
 
 include packaging/install.mk
 include bench/bench.mk
+include fuzz/fuzz.mk
 
 -include $(SOURCES:%.c=$(BUILD)/obj/%.d) $(SOURCES:%.c=$(BUILD)/lint/%.d)
