@@ -152,7 +152,8 @@ static bool parse_utf8(struct json_file *file, const char *text)
     json_t *root = json_loads(text, JSON_REJECT_DUPLICATES, &error);
 
     if (!root)
-        return complain(file, error.line, "%s", error.text);
+        return complain(file, error.line, "%s%s", error.text,
+                        strstr(error.text, "near '/'") ? " (JSON has no comments)" : "");
     if (!json_is_object(root)) {
         json_decref(root);
         return complain(file, 1, "the file must hold an object");

@@ -9,7 +9,18 @@
 #include "common/encoding.h"
 #include "common/mem.h"
 
+enum {
+    MAX_ATTRIBUTES = 256, /* of an element, with its declarations; libxml2 takes quadratic time */
+    MAX_ATTRIBUTE_SLOTS = 20 * MAX_ATTRIBUTES, /* it keeps up to ten for each */
+    MAX_READ_AT_ONCE = 16384,
+    OPTIONS = XML_PARSE_NONET | XML_PARSE_BIG_LINES | XML_PARSE_COMPACT
+};
+
+#define TOO_MANY_ATTRIBUTES "an element has too many attributes"
+
 struct reading {
+    const char *bytes; /* those that the parser has yet to be given */
+    int size;
     int depth;
     char *cause; /* the first fault; the later ones follow from it */
     int line;
@@ -59,6 +70,8 @@ static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, c
 
     if (++reading->depth > XML_MAX_DEPTH)
         refuse(parser, "elements are nested too deeply");
+    else if (attribute_count + namespace_count > MAX_ATTRIBUTES)
+        refuse(parser, TOO_MANY_ATTRIBUTES);
     else
         xmlSAX2StartElementNs(parser, name, prefix, uri, namespace_count, namespaces,
                               attribute_count, defaulted_count, attributes);
@@ -72,7 +85,24 @@ static void on_end(void *parser, const xmlChar *name, const xmlChar *prefix, con
     xmlSAX2EndElementNs(parser, name, prefix, uri);
 }
 
-static xmlDoc *parse(struct reading *reading, const char *bytes, int size)
+/* A start tag is compared with itself before on_start sees it, so a long one is cut short here. */
+static int feed(void *context, char *piece, int room)
+{
+    xmlParserCtxt *parser = context;
+    struct reading *reading = parser->_private;
+    const int size = reading->size < room ? reading->size : room;
+
+    if (parser->maxatts > MAX_ATTRIBUTE_SLOTS || parser->nsNr > MAX_ATTRIBUTE_SLOTS) {
+        note_fault(reading, xmlSAX2GetLineNumber(parser), TOO_MANY_ATTRIBUTES);
+        return 0;
+    }
+    memcpy(piece, reading->bytes, (size_t)size);
+    reading->bytes += size;
+    reading->size -= size;
+    return size;
+}
+
+static xmlDoc *parse(struct reading *reading)
 {
     xmlInitParser();
     xmlParserCtxt *parser = xmlNewParserCtxt();
@@ -86,8 +116,10 @@ static xmlDoc *parse(struct reading *reading, const char *bytes, int size)
     /* Encoding errors bypass the parser's own handlers. */
     xmlSetStructuredErrorFunc(reading, on_error);
     xmlSetGenericErrorFunc(NULL, ignore_message);
-    xmlDoc *document = xmlCtxtReadMemory(parser, bytes, size, NULL, NULL,
-                                         XML_PARSE_NONET | XML_PARSE_BIG_LINES | XML_PARSE_COMPACT);
+    xmlDoc *document =
+        reading->size <= MAX_READ_AT_ONCE
+            ? xmlCtxtReadMemory(parser, reading->bytes, reading->size, NULL, NULL, OPTIONS)
+            : xmlCtxtReadIO(parser, feed, NULL, parser, NULL, NULL, OPTIONS);
 
     xmlSetGenericErrorFunc(NULL, NULL);
     xmlSetStructuredErrorFunc(NULL, NULL);
@@ -100,7 +132,7 @@ static xmlDoc *parse(struct reading *reading, const char *bytes, int size)
 
 xmlDoc *xml_read_memory(const char *bytes, size_t size, const char *name, char **error)
 {
-    struct reading reading = {0};
+    struct reading reading = {.bytes = bytes, .size = (int)size};
     xmlDoc *document = NULL;
 
     if (!size)
@@ -108,7 +140,7 @@ xmlDoc *xml_read_memory(const char *bytes, size_t size, const char *name, char *
     else if (size > XML_MAX_SIZE)
         note_fault(&reading, 1, "the document is too large");
     else
-        document = parse(&reading, bytes, (int)size);
+        document = parse(&reading);
     if (!reading.cause && xml_root(document))
         return document;
     if (error)

@@ -80,6 +80,31 @@ static void depth_is_limited(void **state)
     text_free(&text);
 }
 
+static void attributes_and_size_are_limited(void **state)
+{
+    struct text text = {0};
+
+    (void)state;
+    text_add(&text, "<a");
+    for (int i = 0; i < 256; i++)
+        text_addf(&text, " a%d=''", i);
+    char *most = str_format("%s/>", text.data);
+    xmlDoc *document = xml_read_memory(most, strlen(most), "f", NULL);
+
+    assert_non_null(document);
+    text_add(&text, " xmlns='urn:x'/>");
+    expect_error(text.data, text.length, "f:1: an element has too many attributes");
+    text.length -= strlen("/>");
+    for (int i = 0; i < 2000; i++)
+        text_addf(&text, " b%d=''", i); /* the tag never ends, so this is found on the way */
+    expect_error(text.data, text.length, "f:1: an element has too many attributes");
+    text_addf(&text, "%*s", XML_MAX_SIZE, "");
+    expect_error(text.data, text.length, "f:1: the document is too large");
+    xmlFreeDoc(document);
+    text_free(&text);
+    free(most);
+}
+
 static void elements_match_by_namespace(void **state)
 {
     xmlDoc *document = xml_read_memory(
@@ -115,6 +140,7 @@ int main(void)
         cmocka_unit_test(encodings_read_the_same),
         cmocka_unit_test(faults_name_the_line),
         cmocka_unit_test(depth_is_limited),
+        cmocka_unit_test(attributes_and_size_are_limited),
         cmocka_unit_test(elements_match_by_namespace),
         cmocka_unit_test(any_bytes_become_legal_text),
     };
