@@ -22,7 +22,7 @@ sends() {
     body+="<mcpttinfo xmlns='urn:3gpp:ns:mcpttInfo:1.0'><mcptt-Params>$6</mcptt-Params></mcpttinfo>"
     [ $# -lt 8 ] || body+=$'\r\n--b\r\nContent-Type: '$7$'\r\n\r\n'$8
     body+=$'\r\n--b--'
-    printf '%s\r\n' "$3 $4 SIP/2.0" "Via: SIP/2.0/UDP 127.0.0.1:9;rport;branch=z9hG4bK$2" \
+    printf '%s\r\n' "$3 $4 SIP/2.0" "Via: SIP/2.0/${transport:-UDP} 127.0.0.1:9;rport;branch=z9hG4bK$2" \
         "From: <sip:$5@ims.example.org>;tag=1" "To: <sip:$5@ims.example.org>" "Call-ID: $2" \
         "CSeq: 1 $3" "Max-Forwards: 70" "Contact: <sip:$5@${contact:-127.0.0.1:9}>" \
         "P-Asserted-Identity: <sip:$5@ims.example.org>" "Event: presence" "Expires: 4294967295" \

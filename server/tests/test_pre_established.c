@@ -58,6 +58,14 @@ static void set_up_needs_a_user_a_control_channel_and_ports(void **state)
     fake_ports_exhausted = false;
 }
 
+static void a_user_has_a_limited_number_of_sessions(void **state)
+{
+    (void)state;
+    for (int held = 1; held < 64; held++)
+        assert_int_equal(set_up(FROM_ALICE, PRE_CLIENT_SDP), 200);
+    assert_int_equal(set_up(FROM_ALICE, PRE_CLIENT_SDP), 500);
+}
+
 static void an_early_grant_follows_the_connect_and_the_client_may_release(void **state)
 {
     static const char granted[] = "81cc0003 aabbccdd 4d435054 0102001e";
@@ -393,6 +401,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         PRE_TEST(set_up_needs_a_user_a_control_channel_and_ports),
+        PRE_TEST(a_user_has_a_limited_number_of_sessions),
         PRE_TEST(a_change_moves_the_media_unless_it_is_refused),
         PRE_TEST(an_early_grant_follows_the_connect_and_the_client_may_release),
         PRE_TEST(calls_come_and_go_while_the_session_stays),

@@ -138,6 +138,22 @@ static void an_endless_line_is_refused(void **state)
     free(line);
 }
 
+static void a_connection_too_many_is_refused(void **state)
+{
+    int admitted[INTROSPECT_MAX_READERS];
+
+    (void)state;
+    for (size_t i = 0; i < ARRAY_LEN(admitted); i++) {
+        assert_string_equal(ask(""), "");
+        admitted[i] = reader;
+        reader = connect_reader();
+    }
+    assert_non_null(strstr(ask(""), "too many connections"));
+    assert_true(closed);
+    for (size_t i = 0; i < ARRAY_LEN(admitted); i++)
+        close(admitted[i]);
+}
+
 static void events_are_replayed_and_then_come_in_order_with_replies(void **state)
 {
     (void)state;
@@ -206,6 +222,7 @@ int main(void)
         TEST(requests_may_be_split_or_joined),
         TEST(each_fault_has_its_code),
         TEST(an_endless_line_is_refused),
+        TEST(a_connection_too_many_is_refused),
         TEST(events_are_replayed_and_then_come_in_order_with_replies),
         TEST(a_gap_is_an_error),
         TEST(a_reader_that_stalls_is_dropped_and_others_are_served),

@@ -160,6 +160,24 @@ static void broken_pidf_is_refused(void **state)
     }
 }
 
+static void pidf_entries_are_limited(void **state)
+{
+    static const struct pidf_entry entries[PIDF_MAX_ENTRIES + 1];
+
+    (void)state;
+    for (size_t count = PIDF_MAX_ENTRIES; count <= PIDF_MAX_ENTRIES + 1; count++) {
+        const struct pidf_tuple tuple = {"t", entries, count};
+        struct text out = {0};
+
+        pidf_write(&out, &(struct pidf){.entity = "e", .tuples = &tuple, .tuple_count = 1});
+        struct pidf *pidf = pidf_parse(out.data, out.length, NULL);
+
+        assert_int_equal(pidf != NULL, count == PIDF_MAX_ENTRIES);
+        pidf_free(pidf);
+        text_free(&out);
+    }
+}
+
 static void written_pidf_reads_back(void **state)
 {
     const struct pidf_entry entry = {.target = "sip:\"/><x@y", .status = "activated"};
@@ -227,6 +245,7 @@ int main(void)
         cmocka_unit_test(a_copy_is_written_in_schema_order_with_the_unknown),
         cmocka_unit_test(pidf_reads_both_shapes),
         cmocka_unit_test(broken_pidf_is_refused),
+        cmocka_unit_test(pidf_entries_are_limited),
         cmocka_unit_test(written_pidf_reads_back),
         cmocka_unit_test(parts_are_found_by_draft_type_and_survive_a_bad_neighbour),
         cmocka_unit_test(sdp_is_sent_first_and_a_single_part_alone),
