@@ -7,6 +7,7 @@ import asyncio
 import collections
 import multiprocessing
 import os
+import pathlib
 import signal
 import statistics
 import sys
@@ -18,7 +19,7 @@ from phones import Dialog, Phones, expect, until
 
 HEAP_SLACK = 256 << 10  # for malloc's caches, and for hash tables, which do not shrink
 COUNTS = ("sessions", "legs", "subscriptions", "transactions", "timers", "descriptors")
-FLOOD_S, CAPACITY_S, SHARE, PERIOD_S = 10, 4, 0.1, 0.02
+FLOOD_S, CAPACITY_S, SHARE, PERIOD_S = 20, 5, 0.1, 0.002
 
 
 async def finish(phones, team, dialog, callees=slice(1, None)):
@@ -81,6 +82,11 @@ async def cancelled(phones, team):
 MIX = (prearranged, chat, private, emergency, refused, cancelled, watched, declined)
 
 
+async def come_to_rest(lab):
+    await until(lambda: lab.ask("status")["transactions"] == 0, 0.25)
+    return lab.ask("status")
+
+
 async def play_mix(phones, count):
     """The status once all is over."""
     async def play(team):
@@ -88,13 +94,12 @@ async def play_mix(phones, count):
             await MIX[turn % len(MIX)](phones, team)
 
     await asyncio.gather(*map(play, range(len(phones.lab.teams))))
-    await until(lambda: phones.lab.ask("status")["transactions"] == 0, 0.25)
-    return phones.lab.ask("status")
+    return await come_to_rest(phones.lab)
 
 
 async def rest(program, count=100000, warm_up=20000):
-    # Short timers, so that rest comes soon. Nine teams take turns at the eight kinds of call.
-    settings = {"timers": {"t1x64-ms": 5000}, "limits": {"wait-ms": 0}}
+    # Nine teams take turns at the eight kinds of call. On a slow machine none may be refused.
+    settings = {"limits": {"wait-ms": 0}}
     with Lab(program, 9, timers={"TNG2": 1}, settings=settings) as lab:
         phones = await Phones(lab).log_on()
         before = await play_mix(phones, int(warm_up))
@@ -108,11 +113,16 @@ async def rest(program, count=100000, warm_up=20000):
 
 def ration(pid, done):
     """Leaves the server a share of a core, so that one process can offer it far too much."""
-    while not done.is_set():
-        os.kill(pid, signal.SIGSTOP)
-        time.sleep(PERIOD_S * (1 - SHARE))
-        os.kill(pid, signal.SIGCONT)
-        time.sleep(PERIOD_S * SHARE)
+    def used_s():
+        return int(pathlib.Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
+
+    credit_s, then, used = 0, time.monotonic(), used_s()
+    while not done.wait(PERIOD_S):
+        now, spent = time.monotonic(), used_s() - used
+        credit_s = min(credit_s + (now - then) * SHARE - spent, PERIOD_S)
+        then, used = now, used + spent
+        os.kill(pid, signal.SIGCONT if credit_s > 0 else signal.SIGSTOP)
+    os.kill(pid, signal.SIGCONT)
 
 
 async def measure_capacity(phones, teams):
@@ -166,9 +176,10 @@ def describe(outcomes):
 
 
 async def overload(program):
-    running, urgent, ordinary = range(10), range(10, 30), range(30, 1500)
+    running, urgent, ordinary = range(10), range(10, 30), range(30, 330)
     with Lab(program, ordinary.stop) as lab:
         phones = await Phones(lab).log_on()
+        await come_to_rest(lab)
         dialogs = [await phones.established("call", team) for team in running]
         done = multiprocessing.Event()
         rationer = multiprocessing.Process(target=ration, args=(lab.server.pid, done))
@@ -178,7 +189,7 @@ async def overload(program):
         capacity = await measure_capacity(phones, ordinary[:8])
         flood, sos, _ = await asyncio.gather(
             offer(phones, ordinary, "call", 3 * capacity, FLOOD_S),
-            offer(phones, urgent, "sos", 2, FLOOD_S), probe(dialogs))
+            offer(phones, urgent, "sos", 1, FLOOD_S), probe(dialogs))
         await until(lambda: not lab.ask("status")["congested"])
         calm = await offer(phones, ordinary, "call", capacity / 2, 3)
         kept = sum(not dialog.ended.done() for dialog in dialogs)

@@ -80,7 +80,7 @@ test_mistakes_in_the_profile_itself() {
     finds '.users.carol.id = .users.alice.id' 'alice and carol are both' 'its own identity'
     finds '.lanes = 2' 'tel:\+15550100 has no user part' '"lanes"'
     finds 'del(.token)' 'alice has no source' 'Set "token"'
-    finds '.token = {command: "false"}' 'secrets: .*command failed' 'source'
+    finds '.token = {command: "false"}' 'secrets: .*command ended with status 1' 'source'
     finds '.provisioning = {command: "exit 4"}' 'ended with status 4' '"provisioning"'
     finds '.' 'reach: .*refused' 'Start the server'
     exits 1 env PATH=/nonexistent "$harness" doctor --target lab.json

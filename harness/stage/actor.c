@@ -120,6 +120,11 @@ static void end(struct actor *actor, bool killed)
     entry->party = str_copy(actor->dialog->party->name);
     entry->command = actor->sipp.command;
     entry->exit_status = killed ? -1 : status;
+    if (entry->exit_status > 128 && entry->exit_status < 128 + NSIG) {
+        actor->signal = entry->exit_status - 128;
+        text_addf(&actor->printed, "%sit was ended by signal %d", actor->printed.length ? "; " : "",
+                  actor->signal);
+    }
     if (entry->exit_status)
         entry->text = text_take(&actor->printed);
     text_free(&actor->printed);

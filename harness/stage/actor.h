@@ -19,6 +19,7 @@ struct actor {
     int step;
     enum actor_state state;
     bool failed;
+    int signal; /* that ended it, if that was not ours; or 0 */
     bool *news; /* set whenever it speaks or ends */
 
     struct vec exchanges;

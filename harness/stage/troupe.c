@@ -208,8 +208,13 @@ enum step_result troupe_play(struct troupe *troupe, int index, bool overdue)
             continue;
         if (!actor->failed && !overdue)
             return STEP_WAITS;
-        relay_trouble(troupe->relay, TROUBLE_HARNESS, index, "SIPp did not play %s for %s",
-                      actor->scenario->path, actor->dialog->party->name);
+        if (actor->signal)
+            relay_trouble(troupe->relay, TROUBLE_HARNESS, index,
+                          "the SIPp process of %s was ended by signal %d",
+                          actor->dialog->party->name, actor->signal);
+        else
+            relay_trouble(troupe->relay, TROUBLE_HARNESS, index, "SIPp did not play %s for %s",
+                          actor->scenario->path, actor->dialog->party->name);
         return STEP_DIVERGED;
     }
     VEC_FOREACH (struct actor, actor, &troupe->actors)

@@ -154,14 +154,12 @@ static void check_identities(struct json_file *file, const struct vocabulary *vo
 
 static void check_tokens(struct json_file *file)
 {
-    static const struct json_key for_all[] = {{"command", KEY_STRING}, {"key-file", KEY_STRING}};
-    const json_t *source = json_object_get(file->root, "token");
+    static const struct json_key for_all[] = {
+        {"command", KEY_STRING}, {"key-file", KEY_STRING}, {"time-limit", KEY_INTEGER}};
     const char *name;
     json_t *user;
 
-    if (source && json_file_check(file, source, for_all, ARRAY_LEN(for_all)) &&
-        json_object_size(source) != 1)
-        json_file_error(file, source, "\"token\" must name exactly one source");
+    source_check_among(file, file->root, "token", for_all, ARRAY_LEN(for_all));
     json_object_foreach (json_object_get(file->root, "users"), name, user)
         source_check(file, user, "token");
 }

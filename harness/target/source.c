@@ -1,33 +1,61 @@
 #include "harness/target/source.h"
 
 #include <errno.h>
-#include <stdio.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/encoding.h"
 #include "common/mem.h"
+#include "harness/target/command.h"
 
-void source_check(struct json_file *file, const json_t *owner, const char *key)
+enum {
+    DEFAULT_LIMIT_S = 30
+};
+
+void source_check_among(struct json_file *file, const json_t *owner, const char *key,
+                        const struct json_key *keys, size_t count)
 {
-    static const struct json_key keys[] = {
-        {"env", KEY_STRING}, {"file", KEY_STRING}, {"command", KEY_STRING}};
     const json_t *source = json_object_get(owner, key);
 
-    if (json_is_object(source) && json_file_check(file, source, keys, ARRAY_LEN(keys)) &&
-        json_object_size(source) != 1)
+    if (!json_is_object(source) || !json_file_check(file, source, keys, count))
+        return;
+    command_check_limit(file, source);
+    if (json_object_size(source) - (json_object_get(source, "time-limit") != NULL) != 1)
         json_file_error(file, source, "\"%s\" must name exactly one source", key);
 }
 
-static char *run_command(const char *command, struct text *out)
+void source_check(struct json_file *file, const json_t *owner, const char *key)
 {
-    char block[SOURCE_MAX_SIZE + 1];
-    FILE *output = popen(command, "re"); /* NOLINT(cert-env33-c): the operator's own */
+    static const struct json_key keys[] = {{"env", KEY_STRING},
+                                           {"file", KEY_STRING},
+                                           {"command", KEY_STRING},
+                                           {"time-limit", KEY_INTEGER}};
 
-    if (!output)
-        return str_format("cannot run its command: %s", strerror(errno));
-    text_add_bytes(out, block, fread(block, 1, sizeof(block), output));
-    return pclose(output) == 0 ? NULL : str_copy("its command failed");
+    source_check_among(file, owner, key, keys, ARRAY_LEN(keys));
+}
+
+/* All that a secret may be fits the pipe, so it is read when the command has ended. */
+static char *run_command(const char *line, const json_t *limit, struct text *out)
+{
+    const unsigned limit_s = limit ? (unsigned)json_integer_value(limit) : DEFAULT_LIMIT_S;
+    char block[SOURCE_MAX_SIZE + 1];
+    int ends[2], interrupt = 0;
+
+    if (pipe2(ends, O_CLOEXEC | O_NONBLOCK) != 0)
+        return str_format("cannot start the command: %s", strerror(errno));
+
+    char *fault = command_run(&(struct command){line, NULL, ends[1], limit_s}, &interrupt);
+    const ssize_t size = read(ends[0], block, sizeof(block));
+
+    if (size > 0)
+        text_add_bytes(out, block, (size_t)size);
+    close(ends[0]);
+    close(ends[1]);
+    if (interrupt)
+        raise(interrupt);
+    return fault;
 }
 
 char *source_read(const json_t *source, struct text *out)
@@ -37,7 +65,7 @@ char *source_read(const json_t *source, struct text *out)
     const char *value = variable ? getenv(variable) : NULL;
 
     if (command)
-        return run_command(command, out);
+        return run_command(command, json_object_get(source, "time-limit"), out);
     if (!variable)
         return file_read(out, json_string_value(json_object_get(source, "file")), SOURCE_MAX_SIZE);
     if (!value)

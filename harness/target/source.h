@@ -8,6 +8,9 @@
 
 /* Checks the owner's key of that name, if it has one. */
 void source_check(struct json_file *file, const json_t *owner, const char *key);
+/* The same, where other kinds of source are allowed. */
+void source_check_among(struct json_file *file, const json_t *owner, const char *key,
+                        const struct json_key *keys, size_t count);
 /* Adds all that it gives. Returns NULL, or what went wrong, which the caller frees. */
 char *source_read(const json_t *source, struct text *out);
 /* The same for a password, which it sets for the caller to free: without its line end. */

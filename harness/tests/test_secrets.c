@@ -170,7 +170,7 @@ static void a_bad_source_is_named_and_its_value_is_not(void **state)
         {"'users': {'bob': {'token': {'env': 'TEST_TOKEN'}}}", 2, "for each lane"},
         {"'users': {'bob': {'token': {'env': 'A', 'file': 'b'}}}", 1, "exactly one source"},
         {"'users': {'bob': {'token': 'hush-hush'}}", 1, "\"token\""},
-        {"'token': {'command': 'echo hush-hush; false'}", 1, "its command failed"},
+        {"'token': {'command': 'echo hush-hush; false'}", 1, "the command ended with status 1"},
         {"'token': {'command': 'echo hush hush'}", 1, "must be one word"},
         {"'token': {'command': 'echo hush'}", 1, "must be one word"},
         {"'token': {'key-file': 'none'}", 1, "the key for tokens"},

@@ -2,12 +2,18 @@
 
 #include "common/mem.h"
 #include "common/tests/cmocka_all.h"
-#include "server/sip/wire.h"
+#include "server/sip/stack_private.h"
+#include "server/tests/fake_clock.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    LATE_MS = 500
+};
+
 struct sip_wire {
+    unsigned waited_ms;
     wire_request_handler *handler;
     void *owner;
     struct vec peers;
@@ -254,6 +260,14 @@ static struct wire_server *latest(const struct fake_peer *peer, const char *meth
     return found;
 }
 
+void fake_congest(struct sip_stack *stack)
+{
+    stack->wire->waited_ms = LATE_MS;
+    for (int i = 0; i < 1000 && !sip_sheds(stack, &(struct sip_message){.waited_ms = LATE_MS}); i++)
+        fake_clock_advance(10);
+    assert_true(sip_stack_is_congested(stack));
+}
+
 static void deliver(struct fake_peer *peer, const char *method, const struct sip_message *content,
                     bool in_dialog)
 {
@@ -265,6 +279,7 @@ static void deliver(struct fake_peer *peer, const char *method, const struct sip
     vec_add(&peer->servers, server);
     peer->wire->held++;
     fill(&request, method, 0, content);
+    request.waited_ms = peer->wire->waited_ms;
     free(request.uri);
     request.uri = str_copy(peer->uri);
     if (in_dialog)

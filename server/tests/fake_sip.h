@@ -22,6 +22,8 @@ void fake_sip_free(struct sip_wire *wire);
 /* A new peer sends a request outside any dialog. */
 struct fake_peer *fake_request(struct sip_wire *wire, const char *method, const char *uri,
                                const struct sip_message *content);
+/* Makes late calls until the stack is congested. All further requests are late. */
+void fake_congest(struct sip_stack *stack);
 /* The peers to which the server sent a first request, in order; NULL beyond the last. */
 size_t fake_called_count(const struct sip_wire *wire);
 struct fake_peer *fake_called(const struct sip_wire *wire, size_t index);

@@ -75,6 +75,22 @@ static void overload_spares_only_an_authorised_priority_call(void **state)
     assert_outcome(CALL("alice", EMERGENCY), "100");
 }
 
+static void congestion_spares_running_and_authorised_priority_calls(void **state)
+{
+    (void)state;
+    OPEN(0);
+    fake_congest(stage.stack);
+    assert_non_null(sip_get(fake_response(CALL("alice", 0), "INVITE"), "Retry-After"));
+    assert_outcome(CALL("carol", EMERGENCY), "500");
+
+    struct fake_peer *alice = establish((struct ask){EMERGENCY});
+
+    assert_outcome(alice, "200");
+    fake_send(alice, "UPDATE", NULL);
+    assert_int_equal(fake_status(alice, "UPDATE"), 200);
+    assert_true(sip_stack_is_congested(stage.stack));
+}
+
 static void no_media_ports_gives_500(void **state)
 {
     (void)state;
@@ -202,6 +218,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         STAGE_TEST(refusals_come_in_the_order_of_the_clause),
         STAGE_TEST(overload_spares_only_an_authorised_priority_call),
+        STAGE_TEST(congestion_spares_running_and_authorised_priority_calls),
         STAGE_TEST(no_media_ports_gives_500),
         STAGE_TEST(incomplete_requests_are_refused),
         STAGE_TEST(a_chat_group_gives_118),

@@ -47,6 +47,16 @@ static void limits_yield_to_an_authorised_emergency(void **state)
     assert_outcome(FROM_CLIENT("ann", 0), "100");
 }
 
+static void congestion_spares_emergencies_and_invitations(void **state)
+{
+    (void)state;
+    fake_congest(stage.stack);
+    assert_non_null(sip_get(fake_response(FROM_CLIENT("ann", 0), "INVITE"), "Retry-After"));
+    assert_outcome(FROM_CLIENT("ben", .info.emergency = IND_TRUE), "500");
+    assert_outcome(FROM_CLIENT("ann", .info.emergency = IND_TRUE), "100");
+    assert_outcome(FROM_FOCUS("ann", 0), "183");
+}
+
 static void private_refusals_keep_their_order(void **state)
 {
     (void)state;
@@ -203,6 +213,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         BRIDGE_TEST(group_refusals_keep_their_order),
+        BRIDGE_TEST(congestion_spares_emergencies_and_invitations),
         BRIDGE_TEST(limits_yield_to_an_authorised_emergency),
         BRIDGE_TEST(private_refusals_keep_their_order),
         BRIDGE_TEST(invite_says_only_what_we_vouch_for),
