@@ -28,7 +28,7 @@ makes() {
 
 # works_alone PREFIX
 works_alone() {
-    local installed=$1/bin/mcptt-harness
+    local installed=$1/bin/mcptt-harness folder
     ! grep -rlF "$PWD/tree" "$1" || fail "these name the tree"
     ! grep -lzxF "$root" "$1"/bin/* || fail "these name the folder of the build"
     rm -rf tree
@@ -37,7 +37,9 @@ works_alone() {
 
     exits 0 as_user "$installed" list --json
     "$harness" list --json | cmp - output || fail "the installed catalogue differs"
-    diff -r {"$root","$1/share/mcptt-harness"}/harness/probes
+    for folder in probes load; do
+        diff -r -x '*.[ch]' {"$root","$1/share/mcptt-harness"}/harness/$folder
+    done
     exits 0 as_user "$installed" run prearranged.call.basic --out results
     holds results/results.json '.cases | all(.verdict == "pass") and any(.attach == "client")'
     exits 0 as_user "$installed" run --warning 149 --attach controlling --release 16 --out results
