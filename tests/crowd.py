@@ -25,18 +25,19 @@ def user(number, domain="example.org"):
     return f"sip:u{number}@{domain}"
 
 
-def group_document(group, members, elements=""):
+def group_document(group, members, elements="", actions=""):
     entries = "".join(f"<entry uri='{member}'/>" for member in members)
     return (f"<group xmlns='urn:oma:xml:poc:list-service' {POLICY}><list-service uri='{group}'>"
             f"<list>{entries}</list><cp:ruleset><cp:rule id='all'><cp:actions>"
             "<allow-initiate-conference>true</allow-initiate-conference>"
-            "<join-handling>true</join-handling></cp:actions></cp:rule></cp:ruleset>"
+            f"<join-handling>true</join-handling>{actions}</cp:actions></cp:rule></cp:ruleset>"
             f"{elements}</list-service></group>")
 
 
-def profile_document(owner, elements=""):
+def profile_document(owner, elements="", common=""):
     return ("<mcptt-user-profile xmlns='urn:3gpp:mcptt:user-profile:1.0'"
-            f" XUI-URI='{owner}' user-profile-index='1'><Common/>{elements}</mcptt-user-profile>")
+            f" XUI-URI='{owner}' user-profile-index='1'><Common>{common}</Common>{elements}"
+            "</mcptt-user-profile>")
 
 
 def write_documents(count):

@@ -35,6 +35,7 @@ test_a_talker_on_either_server_is_heard_on_both() {
     shows '^the partner has .*"role": "non-controlling".*"state": "active"'
     shows '^sip:u0@example.org was heard by .*sip:u2@partner.example.org sip:u3@partner.example.org$'
     shows '^sip:u2@partner.example.org was heard by sip:u0@example.org .* sip:u3@partner.example.org$'
+    shows '^the emergency of sip:u3@partner.example.org reached sip:u0@example.org .* sip:u2@partner'
     shows '^the partner has nothing left$'
     server_pid=$partner_pid stop_server
 }

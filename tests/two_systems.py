@@ -17,6 +17,11 @@ FIRE, MEDIC = f"sip:fire@{PRIMARY}", f"sip:medic@{PARTNER}"
 INCIDENT = f"sip:incident@{PRIMARY}"
 GROUP_INFO = "xmlns='urn:3gpp:ns:mcpttGroupInfo:1.0'"
 PREARRANGED = f"<on-network-invite-members {GROUP_INFO}>true</on-network-invite-members>"
+ANY_GROUP = ("<MCPTT-group-call><EmergencyCall><MCPTTGroupInitiation>"
+             "<entry entry-info='UseCurrentlySelectedGroup'><uri-entry>sip:any@example.org</uri-entry>"
+             "</entry></MCPTTGroupInitiation></EmergencyCall></MCPTT-group-call>")
+MAY_RAISE = (f"<cp:ruleset {crowd.POLICY}><cp:rule id='all'><cp:actions><allow-emergency-group-call>"
+             "true</allow-emergency-group-call></cp:actions></cp:rule></cp:ruleset>")
 REQUEST, GRANTED, TAKEN, RELEASE, IDLE = "80cc", "81cc", "82cc", "84cc", "85cc"
 
 
@@ -27,7 +32,7 @@ def write_system(name, group, members):
     for n, member in enumerate(members):
         (folder / f"{n}.xml").write_text(crowd.profile_document(
             member, f"<OnNetwork><ImplicitAffiliations><entry><uri-entry>{group}</uri-entry>"
-                    "</entry></ImplicitAffiliations></OnNetwork>"))
+                    "</entry></ImplicitAffiliations></OnNetwork>" + MAY_RAISE, ANY_GROUP))
 
 
 def write_documents():
@@ -40,7 +45,8 @@ def write_documents():
     pathlib.Path("primary/temporary.xml").write_text(crowd.group_document(
         INCIDENT, firefighters,
         f"{PREARRANGED}<on-network-temporary {GROUP_INFO}><constituent-MCPTT-group-IDs>"
-        f"{constituents}</constituent-MCPTT-group-IDs></on-network-temporary>"))
+        f"{constituents}</constituent-MCPTT-group-IDs></on-network-temporary>",
+        f"<allow-MCPTT-emergency-call {GROUP_INFO}>true</allow-MCPTT-emergency-call>"))
 
 
 def view(system, method):
@@ -82,10 +88,37 @@ class Client(crowd.Client):
         headers = re.findall(r"^(?:Via|From|To|Call-ID|CSeq):[^\r]*", request, re.M)
         headers = [line + ";tag=2" if line.startswith("To") and ";tag" not in line else line
                    for line in headers]
+        self.dialog = dict(line.split(": ", 1) for line in headers)
+        self.target = re.search(r"Contact: <([^>]*)", request)[1] if body else None
         self.sip.send("\r\n".join([
             "SIP/2.0 200 OK", *headers, f"Contact: <sip:ue@{self.here}>",
             "Content-Type: application/sdp", f"Content-Length: {len(body)}", "", body]).encode())
         return request
+
+    def send_in_dialog(self, method, parts=()):
+        body = crowd.multipart(parts)
+        self.sip.send("\r\n".join([
+            f"{method} {self.target} SIP/2.0", "Max-Forwards: 70",
+            f"Via: SIP/2.0/UDP {self.here};branch=z9hG4bKre{method}{self.number}",
+            f"From: {self.dialog['To']}", f"To: {self.dialog['From']}", f"CSeq: 2 {method}",
+            f"Call-ID: {self.dialog['Call-ID']}", f"Contact: <sip:ue@{self.here}>",
+            "Content-Type: multipart/mixed;boundary=b", f"Content-Length: {len(body)}", "",
+            body]).encode())
+
+    def raise_emergency(self, others):
+        self.send_in_dialog("INVITE", [("sdp", self.description()), self.info(
+            "<emergency-ind>true</emergency-ind><alert-ind>false</alert-ind>")])
+        while not re.match(r"SIP/2.0 [2-6]", response := self.sip.recv(65535).decode()):
+            pass
+        if not response.startswith("SIP/2.0 200"):
+            sys.exit(f"the emergency was refused: {response}")
+        self.send_in_dialog("ACK")
+        for client in others:
+            while "emergency-ind" not in (request := client.accept("INVITE", client.description())):
+                pass
+            if self.id not in request or not re.search(r"<emergency-ind[^/]*>true<", request):
+                sys.exit(f"{client.id} was told otherwise: {request}")
+        print(f"the emergency of {self.id} reached", *(client.id for client in others))
 
     def talk_to(self, listeners):
         speech = f"80610001 00000140 {self.ssrc} f0"
@@ -118,6 +151,7 @@ def call(primary, partner):
     print("the partner has", json.dumps(view("partner", "sessions")))
     for talker in clients[0], clients[2], clients[3], clients[1]:
         talker.talk_to([client for client in clients if client is not talker])
+    clients[3].raise_emergency(clients[:3])
 
     print("ready for the release", flush=True)
     for client in clients:
