@@ -68,6 +68,20 @@ static void reads_compact_folded_and_padded_forms(void **state)
     message_free(message);
 }
 
+static void a_message_on_a_stream_is_limited(void **state)
+{
+    static const char largest[] = HEAD "Content-Length: 16777216\r\n\r\n";
+    static const char larger[] = HEAD "Content-Length: 16777217\r\n\r\n";
+    char *endless = str_format(HEAD "Subject: %*s", 256 << 10, "x");
+
+    (void)state;
+    assert_int_equal(message_frame(largest, strlen(largest)), 0);
+    assert_int_equal(message_frame(larger, strlen(larger)), -1);
+    assert_int_equal(message_frame(endless, 255 << 10), 0);
+    assert_int_equal(message_frame(endless, strlen(endless)), -1);
+    free(endless);
+}
+
 static void names_the_defect_of_bad_input(void **state)
 {
     static const char *const bad[] = {"",
@@ -307,6 +321,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reads_compact_folded_and_padded_forms),
+        cmocka_unit_test(a_message_on_a_stream_is_limited),
         cmocka_unit_test(names_the_defect_of_bad_input),
         cmocka_unit_test(survives_any_damage),
         cmocka_unit_test(reads_each_field),

@@ -79,6 +79,18 @@ static void cancel_passes_and_undoes_the_affiliation(void **state)
     assert_true(implicit_affiliation_is_possible(client_of("ann"), ID("police")));
 }
 
+static void only_so_many_requests_wait(void **state)
+{
+    (void)state;
+    FROM_CLIENT("ann", 0);
+    RESPOND(far_end(), "INVITE", 200, 0);
+    for (int waiting = 0; waiting <= 32; waiting++) {
+        SEND(far_end(), "MESSAGE", .floor = NO_SDP);
+        assert_int_equal(fake_status(far_end(), "MESSAGE"), waiting < 32 ? 0 : 500);
+    }
+    assert_non_null(sip_get(fake_response(far_end(), "MESSAGE"), "Retry-After"));
+}
+
 static void info_waits_for_the_ack(void **state)
 {
     struct fake_peer *ann = FROM_CLIENT("ann", 0);
@@ -248,6 +260,7 @@ int main(void)
         BRIDGE_TEST(automatic_answer_is_confirmed_later),
         BRIDGE_TEST(manual_answer_waits_for_the_user),
         BRIDGE_TEST(cancel_passes_and_undoes_the_affiliation),
+        BRIDGE_TEST(only_so_many_requests_wait),
         BRIDGE_TEST(info_waits_for_the_ack),
         BRIDGE_TEST(correction_reaches_the_client),
         BRIDGE_TEST(reinvite_is_vouched_for_and_its_refusal_relayed),

@@ -120,6 +120,19 @@ static void only_the_hosts_notify_confirms_an_affiliation(void **state)
     assert_lacks(last_notify(watcher), PLAIN);
 }
 
+static void a_watcher_too_many_ends_the_oldest(void **state)
+{
+    struct fake_peer *oldest = logs_on_and_watches("alice");
+
+    (void)state;
+    for (int held = 1; held <= 32; held++) {
+        assert_true(sip_has_token(last_notify(oldest), "Subscription-State", "active"));
+        SEND("SUBSCRIBE", .as = "alice", .event = "presence", .expires = FOR_EVER);
+    }
+    assert_string_equal(sip_get(last_notify(oldest), "Subscription-State"),
+                        "terminated;reason=rejected");
+}
+
 static void a_group_that_is_refused_or_left_out_is_dropped(void **state)
 {
     struct fake_peer *watcher = logs_on_and_watches("alice");
@@ -240,6 +253,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         LOGON_TEST(only_the_hosts_notify_confirms_an_affiliation),
+        LOGON_TEST(a_watcher_too_many_ends_the_oldest),
         LOGON_TEST(a_group_that_is_refused_or_left_out_is_dropped),
         LOGON_TEST(n2_keeps_the_groups_that_the_user_has),
         LOGON_TEST(an_implicit_affiliation_follows_its_calls),

@@ -55,6 +55,19 @@ static void assert_told(const char *user, const char *action)
     assert_contains(fake_received(messaged(user), "MESSAGE")->body, action);
 }
 
+static void regroups_are_limited(void **state)
+{
+    (void)state;
+    OPEN(0);
+    stage_add_group(MODEL, PRECONFIGURED_ONLY);
+    for (int held = 0; held <= 4096; held++) {
+        char *uri = str_format("sip:regroup-%d@example.org", held);
+
+        assert_answer(ask("alice", "create", uri, USERS), held < 4096 ? 200 : 480, NULL);
+        free(uri);
+    }
+}
+
 static void a_group_regroup_takes_the_calls_until_it_is_removed(void **state)
 {
     (void)state;
@@ -160,6 +173,7 @@ static void a_document_can_close_a_group_to_calls(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        STAGE_TEST(regroups_are_limited),
         STAGE_TEST(a_group_regroup_takes_the_calls_until_it_is_removed),
         STAGE_TEST(the_users_of_a_user_regroup_count_as_affiliated),
         STAGE_TEST(requests_are_refused_with_their_warnings),

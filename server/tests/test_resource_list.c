@@ -18,6 +18,26 @@ static struct resource_list *parse(const char *entries)
     return list;
 }
 
+static void uri_headers_are_limited(void **state)
+{
+    struct text uri = {0};
+
+    (void)state;
+    text_add(&uri, "sip:a@x?");
+    for (int count = 1; count <= RESOURCE_MAX_HEADERS + 1; count++) {
+        struct text xml = {0};
+
+        text_add(&uri, "a=b&");
+        resource_list_write(&xml, &(struct vec){.items = (void *[]){uri.data}, .count = 1});
+        struct resource_list *list = resource_list_parse(xml.data, xml.length, NULL);
+
+        assert_int_equal(list != NULL, count <= RESOURCE_MAX_HEADERS);
+        resource_list_free(list);
+        text_free(&xml);
+    }
+    text_free(&uri);
+}
+
 static void entries_come_in_order_with_their_headers(void **state)
 {
     struct resource_list *list =
@@ -83,6 +103,7 @@ static void what_is_written_reads_back_up_to_the_limit(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(uri_headers_are_limited),
         cmocka_unit_test(entries_come_in_order_with_their_headers),
         cmocka_unit_test(a_bad_entry_spoils_the_list),
         cmocka_unit_test(what_is_written_reads_back_up_to_the_limit),
