@@ -33,8 +33,8 @@ const struct service_config service_config_defaults = {
     .protect_signalling_between_servers = true,
     .protect_floor_control_between_servers = true,
     .emergency_priority = "mcpttp.15",
-    .imminent_peril_priority = "mcpttp.10",
-    .normal_priority = "mcpttp.1",
+    .imminent_peril_priority = "mcpttp.8",
+    .normal_priority = "mcpttp.0",
 };
 
 static const xmlNode *child(struct reader *reader, const xmlNode *parent, const char *name)

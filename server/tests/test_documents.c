@@ -294,6 +294,8 @@ static void the_service_configuration_overrides_the_defaults(void **state)
 
     (void)state;
     assert_int_equal(store_service_config(store)->tng2_ms, DURATION_NONE);
+    assert_string_equal(store_service_config(store)->imminent_peril_priority, "mcpttp.8");
+    assert_string_equal(store_service_config(store)->normal_priority, "mcpttp.0");
     add(store, CONFIG(E("emergency-call", E("group-time-limit", "PT2S")) E(
                    "fc-timers-counters", E("T7-floor-idle", "PT3S") E("C7-floor-idle", "4"))
                           E("normal-resource-priority", E("resource-priority-namespace", "mcpttq")
