@@ -117,10 +117,10 @@ void target_start(struct vec *seeds)
     seed_cases(seeds);
 }
 
-static bool load_cases(char *path, struct text *errors)
+static bool load_cases(const char *path, struct text *errors)
 {
     char scenarios[] = "sipp-scenarios";
-    const struct vec folders = {.items = (void *[]){scenarios, path}, .count = 2};
+    const struct vec folders = {.items = (void *[]){scenarios, (char *)path}, .count = 2};
     struct catalogue *catalogue = catalogue_load(&folders, &vocabulary, vocabulary.cast, errors);
 
     if (!catalogue)
@@ -138,7 +138,7 @@ static bool load_cases(char *path, struct text *errors)
 }
 
 /* A profile is only read and checked: loading one would run the commands that it names. */
-static bool load_json(char *path, struct text *errors)
+static bool load_json(const char *path, struct text *errors)
 {
     struct json_file file;
     bool loaded = json_file_load(&file, path, 1, errors);
