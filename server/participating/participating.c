@@ -5,7 +5,7 @@
 #include "server/participating/identity.h"
 #include "server/participating/interest.h"
 #include "server/participating/logon.h"
-#include "server/participating/pre_established/pre_established.h"
+#include "server/participating/pre_established.h"
 #include "server/participating/publish.h"
 #include "server/participating/register.h"
 #include "server/participating/registration.h"

@@ -1,8 +1,8 @@
 /* The call that uses a pre-established session, from its start to its end. */
-#ifndef SERVER_PARTICIPATING_PRE_ESTABLISHED_CALL_H
-#define SERVER_PARTICIPATING_PRE_ESTABLISHED_CALL_H
+#ifndef SERVER_PARTICIPATING_PRE_CALL_H
+#define SERVER_PARTICIPATING_PRE_CALL_H
 
-#include "server/participating/pre_established/session.h"
+#include "server/participating/pre_session.h"
 
 /* Both take an admitted request, and a session whose relay has its upstream side open. */
 void pre_call_originate(struct pre_session *session, const struct call_request *request);

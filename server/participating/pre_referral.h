@@ -1,6 +1,6 @@
 /* What a REFER for a pre-established session asks for (TS 24.379 6.3.2.1.4). */
-#ifndef SERVER_PARTICIPATING_PRE_ESTABLISHED_REFERRAL_H
-#define SERVER_PARTICIPATING_PRE_ESTABLISHED_REFERRAL_H
+#ifndef SERVER_PARTICIPATING_PRE_REFERRAL_H
+#define SERVER_PARTICIPATING_PRE_REFERRAL_H
 
 #include "server/bodies/resource_list.h"
 #include "server/participating/call_request.h"

@@ -1,4 +1,4 @@
-#include "server/participating/pre_established/session.h"
+#include "server/participating/pre_session.h"
 
 #include "common/mem.h"
 #include "server/mcptt/content.h"

@@ -1,9 +1,9 @@
-#include "server/participating/pre_established/pre_established.h"
+#include "server/participating/pre_established.h"
 
 #include "server/mcptt/content.h"
-#include "server/participating/pre_established/call.h"
-#include "server/participating/pre_established/change.h"
-#include "server/participating/pre_established/refer.h"
+#include "server/participating/pre_call.h"
+#include "server/participating/pre_change.h"
+#include "server/participating/pre_refer.h"
 
 #include <stdlib.h>
 

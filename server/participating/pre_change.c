@@ -1,4 +1,4 @@
-#include "server/participating/pre_established/change.h"
+#include "server/participating/pre_change.h"
 
 #include "server/mcptt/content.h"
 #include "server/media/media.h"

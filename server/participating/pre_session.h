@@ -1,6 +1,6 @@
 /* A pre-established session, and the call that uses it. Private to this folder. */
-#ifndef SERVER_PARTICIPATING_PRE_ESTABLISHED_SESSION_H
-#define SERVER_PARTICIPATING_PRE_ESTABLISHED_SESSION_H
+#ifndef SERVER_PARTICIPATING_PRE_SESSION_H
+#define SERVER_PARTICIPATING_PRE_SESSION_H
 
 #include "server/media/session_control.h"
 #include "server/participating/call_table.h"

@@ -1,8 +1,8 @@
-#include "server/participating/pre_established/refer.h"
+#include "server/participating/pre_refer.h"
 
 #include "server/participating/call_checks.h"
-#include "server/participating/pre_established/call.h"
-#include "server/participating/pre_established/referral.h"
+#include "server/participating/pre_call.h"
+#include "server/participating/pre_referral.h"
 
 #include <stdlib.h>
 #include <string.h>

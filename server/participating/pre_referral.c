@@ -1,4 +1,4 @@
-#include "server/participating/pre_established/referral.h"
+#include "server/participating/pre_referral.h"
 
 #include "common/mem.h"
 #include "server/participating/binding.h"

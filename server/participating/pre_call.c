@@ -1,9 +1,9 @@
-#include "server/participating/pre_established/call.h"
+#include "server/participating/pre_call.h"
 
 #include "server/mcptt/content.h"
 #include "server/media/media.h"
 #include "server/participating/forward.h"
-#include "server/participating/pre_established/change.h"
+#include "server/participating/pre_change.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* Pre-established sessions (TS 24.379 clause 8), as the rest of the function sees them. */
-#ifndef SERVER_PARTICIPATING_PRE_ESTABLISHED_PRE_ESTABLISHED_H
-#define SERVER_PARTICIPATING_PRE_ESTABLISHED_PRE_ESTABLISHED_H
+#ifndef SERVER_PARTICIPATING_PRE_ESTABLISHED_H
+#define SERVER_PARTICIPATING_PRE_ESTABLISHED_H
 
 #include "server/participating/call_request.h"
 

@@ -1,8 +1,8 @@
 /* Changes of media and priority over a pre-established session (TS 24.379 8.3, 6.3.2.1.8). */
-#ifndef SERVER_PARTICIPATING_PRE_ESTABLISHED_CHANGE_H
-#define SERVER_PARTICIPATING_PRE_ESTABLISHED_CHANGE_H
+#ifndef SERVER_PARTICIPATING_PRE_CHANGE_H
+#define SERVER_PARTICIPATING_PRE_CHANGE_H
 
-#include "server/participating/pre_established/session.h"
+#include "server/participating/pre_session.h"
 
 /*
  * The re-INVITE that follows a call by REFER (6.3.2.1.8.5 to .7). verdict is the controlling
