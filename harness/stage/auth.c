@@ -6,8 +6,7 @@
 #include "common/mem.h"
 #include "harness/stage/dialog.h"
 #include "harness/stage/digest.h"
-#include "harness/wire/field.h"
-#include "harness/wire/uri.h"
+#include "harness/stage/signer.h"
 
 enum {
     MAX_RETRIES = 5
@@ -33,58 +32,6 @@ struct call {
     uint32_t shift;   /* how far those on the wire are ahead */
     struct vec requests;
 };
-
-static char *sender_of(const struct message *message)
-{
-    char *from = field_first(message, "header.From");
-
-    return from ? from : str_copy("");
-}
-
-static const struct account *account_of(const struct link *link, const struct message *message)
-{
-    char *sender = sender_of(message);
-    const struct account *found = NULL;
-
-    VEC_FOREACH (const struct account, account, &link->accounts) {
-        if (!found && !account->identities.count)
-            found = account;
-        VEC_FOREACH (const char, identity, &account->identities)
-            if (uri_equal(identity, sender))
-                found = account;
-    }
-    free(sender);
-    return found;
-}
-
-static struct vec *known_challenges(struct auth *auth, const struct message *request)
-{
-    char *sender = sender_of(request);
-    struct vec *known = map_get(&auth->challenges, sender);
-
-    if (!known) {
-        known = mem_alloc(sizeof(*known));
-        map_put(&auth->challenges, sender, known);
-    }
-    free(sender);
-    return known;
-}
-
-static void sign(struct auth *auth, struct request *request)
-{
-    const struct message *message = request->message;
-    const struct account *account = account_of(auth->link, message);
-    char *sender = sender_of(message), *user = uri_user(sender), *nonce = token_new();
-    const struct digest_claim claim = {account->username ? account->username : user,
-                                       account->password, message->method, message->uri, nonce};
-
-    text_free(&request->credentials);
-    VEC_FOREACH (struct challenge, challenge, known_challenges(auth, message))
-        digest_answer(&request->credentials, challenge, &claim);
-    free(sender);
-    free(user);
-    free(nonce);
-}
 
 static bool is(const struct request *request, const char *method)
 {
@@ -201,7 +148,7 @@ static struct request *request_for(struct auth *auth, struct call *call, struct 
     if (request->invite && is(request, "CANCEL"))
         request->invite->cancel = request;
     if (numbered_as(request) == request)
-        sign(auth, request);
+        signer_sign(auth, request->message, &request->credentials);
     vec_add(&call->requests, request);
     return request;
 }
@@ -212,7 +159,7 @@ bool auth_send(struct auth *auth, const char *bytes, size_t size)
 
     if (!message)
         return false;
-    if (message->defect || message->status || !account_of(auth->link, message)) {
+    if (message->defect || message->status || !signer_knows(auth->link, message)) {
         message_free(message);
         return false;
     }
@@ -257,40 +204,6 @@ static void acknowledge(const struct auth *auth, const struct message *invite,
     free(via);
 }
 
-static struct challenge *of_realm(const struct vec *challenges, const struct challenge *like)
-{
-    VEC_FOREACH (struct challenge, challenge, challenges)
-        if (challenge_same_realm(challenge, like))
-            return challenge;
-    return NULL;
-}
-
-/* A second challenge of one realm refuses the password, unless it calls the nonce stale. */
-static bool take_challenges(struct auth *auth, struct request *request,
-                            const struct message *response)
-{
-    struct vec *known = known_challenges(auth, request->message);
-    struct vec challenges = {0};
-    bool worth_trying = false;
-
-    digest_read(response, &challenges);
-    VEC_FOREACH (struct challenge, challenge, &challenges) {
-        struct challenge *earlier = of_realm(known, challenge);
-
-        worth_trying |= challenge->stale || !of_realm(&request->answered, challenge);
-        if (earlier && str_is(earlier->nonce, challenge->nonce))
-            challenge->uses = earlier->uses;
-        if (earlier) {
-            vec_remove(known, earlier);
-            challenge_free(earlier);
-        }
-        vec_add(known, challenge);
-    }
-    vec_free(&challenges, NULL);
-    digest_read(response, &request->answered);
-    return worth_trying && request->retries < MAX_RETRIES;
-}
-
 static void retry(struct auth *auth, struct call *call, struct request *request)
 {
     free(request->branch);
@@ -302,7 +215,7 @@ static void retry(struct auth *auth, struct call *call, struct request *request)
         request->interval_us = T1_US;
         request->resend_us = now_us() + T1_US;
     }
-    sign(auth, request);
+    signer_sign(auth, request->message, &request->credentials);
     transmit(auth, request);
 }
 
@@ -329,8 +242,10 @@ struct message *auth_receive(struct auth *auth, struct message *message)
         return message;
 
     const bool outdated = !str_is(message->branch, branch_of(request));
-    const bool retries = !outdated && digest_is_challenge(message) && !is(request, "CANCEL") &&
-                         take_challenges(auth, request, message);
+    const bool retries =
+        !outdated && digest_is_challenge(message) && !is(request, "CANCEL") &&
+        signer_take_challenges(auth, request->message, message, &request->answered) &&
+        request->retries < MAX_RETRIES;
 
     if (outdated || retries) {
         if (is(request, "INVITE") && message->status >= 300)
@@ -395,33 +310,8 @@ void auth_forget(struct auth *auth, const char *call_id)
     }
 }
 
-static void challenges_free(void *challenges)
-{
-    vec_free(challenges, challenge_free);
-    free(challenges);
-}
-
 void auth_free(struct auth *auth)
 {
     vec_free(&auth->calls, call_free);
-    map_free(&auth->challenges, challenges_free);
-}
-
-char *auth_explain(const struct link *link, const struct message *response)
-{
-    char *sender = sender_of(response);
-    struct vec challenges = {0};
-
-    digest_read(response, &challenges);
-
-    char *cause = str_format(
-        "the server answered the %s of %s with %d: %s", response->method, sender, response->status,
-        !challenges.count
-            ? "the harness answers only digest with MD5, SHA-256 or SHA-512-256, and qop auth"
-        : account_of(link, response) ? "it refused the username or password"
-                                     : "give the profile a \"digest\" for this sender");
-
-    vec_free(&challenges, challenge_free);
-    free(sender);
-    return cause;
+    signer_free(auth);
 }
