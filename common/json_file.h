@@ -55,7 +55,6 @@ enum json_key_flag {
     KEY_ARRAY = 1 << 5,
     KEY_STRINGS = 1 << 6, /* an array of strings */
     KEY_NULL = 1 << 7,
-    KEY_ANY = (1 << 8) - 1,
     KEY_REQUIRED = 1 << 8
 };
 

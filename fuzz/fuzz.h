@@ -23,7 +23,6 @@ _Noreturn void property_broken(const char *property, const char *file, int line)
 void seed_add(struct vec *seeds, const char *bytes, size_t size);
 /* Takes the text. */
 void seed_take(struct vec *seeds, struct text *text);
-void seed_strings(struct vec *seeds, const char *const *strings, size_t count);
 /* The glob must match something. */
 void seed_files(struct vec *seeds, const char *pattern);
 void seed_free(void *seed);
@@ -31,7 +30,6 @@ void seed_free(void *seed);
 
 /* Equal, or both NULL. */
 bool same_string(const char *a, const char *b);
-bool same_text(const struct text *a, const struct text *b);
 /* The number of lines, each of which must end in CRLF and hold no other CR, LF or NUL. */
 size_t count_whole_lines(const struct text *text);
 /* The number of elements in what must be well-formed XML. */

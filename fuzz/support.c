@@ -28,12 +28,6 @@ void seed_take(struct vec *seeds, struct text *text)
     text_free(text);
 }
 
-void seed_strings(struct vec *seeds, const char *const *strings, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        seed_add(seeds, strings[i], strlen(strings[i]));
-}
-
 void seed_files(struct vec *seeds, const char *pattern)
 {
     glob_t found;
@@ -57,11 +51,6 @@ void seed_free(void *seed)
 bool same_string(const char *a, const char *b)
 {
     return a == b || str_is(a, b);
-}
-
-bool same_text(const struct text *a, const struct text *b)
-{
-    return a->length == b->length && memcmp(text_string(a), text_string(b), a->length) == 0;
 }
 
 size_t count_whole_lines(const struct text *text)

@@ -33,11 +33,6 @@ struct reader {
     bool failed;
 };
 
-const char *step_kind_name(enum step_kind kind)
-{
-    return KINDS[kind];
-}
-
 const char *phase_name(enum phase phase)
 {
     return PHASES[phase];

@@ -122,7 +122,6 @@ struct plan *plan_from_json(json_t *json, struct text *errors);
 void plan_free(struct plan *plan);
 const struct party *plan_party(const struct plan *plan, const char *name);
 
-const char *step_kind_name(enum step_kind kind);
 const char *phase_name(enum phase phase);
 
 #endif

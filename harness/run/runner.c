@@ -3,7 +3,6 @@
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "common/mem.h"
 #include "harness/report/access_time.h"
@@ -11,6 +10,7 @@
 #include "harness/report/printable.h"
 #include "harness/report/results.h"
 #include "harness/run/servers.h"
+#include "harness/stage/loop.h"
 #include "harness/target/reference.h"
 #include "harness/target/shell.h"
 
@@ -27,10 +27,7 @@ struct attempt {
 
 double seconds_now(void)
 {
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+    return (double)now_us() / 1e6;
 }
 
 static size_t core_count(void)
@@ -199,17 +196,4 @@ void runner_free(struct runner *runner)
     if (runner->stage)
         stage_free(runner->stage);
     agenda_free(&runner->agenda);
-}
-
-bool run_selection(const struct kit *kit, const struct options *options,
-                   const struct listener *listener, struct text *errors)
-{
-    struct runner runner = {0};
-    size_t errors_before = errors->length;
-
-    if (runner_open(&runner, kit, options, errors) && servers_start(&runner.agenda, kit, errors))
-        runner_play(&runner, &runner.agenda.jobs, listener, errors);
-    servers_stop(&runner.agenda, NULL, errors);
-    runner_free(&runner);
-    return errors->length == errors_before;
 }

@@ -27,10 +27,6 @@ struct runner {
     const struct listener *listener;
 };
 
-/* All that follows in one call. Returns false, after adding to errors, if the run had trouble. */
-bool run_selection(const struct kit *kit, const struct options *options,
-                   const struct listener *listener, struct text *errors);
-
 /* Makes the agenda, and opens the stage and the venues. Call runner_free whatever this returns. */
 bool runner_open(struct runner *runner, const struct kit *kit, const struct options *options,
                  struct text *errors);

@@ -38,10 +38,15 @@ static const struct part *part_at(const struct plan *plan, size_t step, size_t i
 
 static void assert_outline(const struct plan *plan, const char *expected)
 {
+    static const char *const kinds[] = {
+        [STEP_PLAY] = "play",   [STEP_RELEASE] = "release", [STEP_RESEND] = "resend",
+        [STEP_DEFER] = "defer", [STEP_EXPECT] = "expect",   [STEP_ABSENT] = "absent",
+        [STEP_STATE] = "state", [STEP_SEND] = "send",
+    };
     struct text outline = {0};
 
     VEC_FOREACH (const struct step, step, &plan->steps) {
-        text_addf(&outline, "%s %s", phase_name(step->phase), step_kind_name(step->kind));
+        text_addf(&outline, "%s %s", phase_name(step->phase), kinds[step->kind]);
         VEC_FOREACH (const struct part, part, &step->parts)
             text_addf(&outline, " %s", part->party);
         text_add(&outline, ";");

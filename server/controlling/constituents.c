@@ -84,7 +84,7 @@ static void add_constituent(struct group_state *group, const struct group *model
 
 static void clear(struct constituents *all)
 {
-    group_unref(all->document);
+    group_document_free(all->document);
     vec_free(&all->own, free);
     map_free(&all->foreign, free);
 }

@@ -52,7 +52,7 @@ static void remote_group_free(void *item)
 {
     struct remote_group *group = item;
 
-    group_unref(group->document);
+    group_document_free(group->document);
     free(group->etag);
     free(group->id);
     free(group);
@@ -118,7 +118,7 @@ static void replace(struct remote_group *group, const struct group *document, co
     free(group->etag);
     group->etag = str_copy(etag);
     group->retrieval->handlers->changed(group->retrieval->controlling, group->id);
-    group_unref(old);
+    group_document_free(old);
 }
 
 static int take_document(struct remote_group *group, const struct http_response *response)
@@ -133,7 +133,7 @@ static int take_document(struct remote_group *group, const struct http_response 
         replace(group, document, response->etag);
     } else {
         emit(group, "failed", document ? "the document is another group's" : report.text.data);
-        group_unref(document);
+        group_document_free(document);
     }
     text_free(&report.text);
     return good ? 0 : 502;

@@ -245,7 +245,6 @@ const struct group *group_read(struct reader *reader)
     }
     struct group *group = mem_alloc(sizeof(*group));
 
-    group->references = 1;
     group->id = reader_uri(reader, service, "uri");
     group->display_name = xml_text(reader_child(reader, service, LIST_SERVICE_NS, "display-name"));
     group->supports_mcptt = supports_mcptt(reader, service);
@@ -266,7 +265,7 @@ const struct group *group_parse(const char *bytes, size_t size, const char *name
 
     if (reader_close(&reader))
         return group;
-    group_unref(group);
+    group_document_free(group);
     return NULL;
 }
 
@@ -275,7 +274,6 @@ struct group *group_derive(const struct group *model, const char *id)
     struct group *group = mem_alloc(sizeof *group);
 
     *group = *model;
-    group->references = 1;
     group->id = str_copy(id);
     group->display_name = group->regrouped_into = group->regrouped_by = NULL;
     group->constituents = (struct uri_list){0};
@@ -317,18 +315,11 @@ struct group_member *group_add_member(struct group *group, const struct group_me
     return member;
 }
 
-const struct group *group_ref(const struct group *group)
-{
-    if (group)
-        ((struct group *)group)->references++;
-    return group;
-}
-
-void group_unref(const struct group *group)
+void group_document_free(const struct group *group)
 {
     struct group *owned = (struct group *)group;
 
-    if (!owned || --owned->references)
+    if (!owned)
         return;
     for (size_t i = 0; i < owned->member_count; i++) {
         free(owned->members[i].id);

@@ -1,4 +1,4 @@
-/* A group document (TS 24.481 7.2). It never changes; take a reference to outlast a reload. */
+/* A group document (TS 24.481 7.2). It never changes once it is loaded. */
 #ifndef SERVER_DOCUMENTS_GROUP_H
 #define SERVER_DOCUMENTS_GROUP_H
 
@@ -68,7 +68,6 @@ struct group {
     bool multi_talker;
 
     /* Private. */
-    size_t references;
     uint32_t *slots;
     size_t slot_count;
 };
@@ -81,9 +80,8 @@ struct group *group_derive(const struct group *model, const char *id);
 /* Copies the entry, unless its ID is there already. Returns the one in the list; others may move.
  */
 struct group_member *group_add_member(struct group *group, const struct group_member *entry);
-/* Both take NULL. */
-const struct group *group_ref(const struct group *group);
-void group_unref(const struct group *group);
+/* Takes NULL. */
+void group_document_free(const struct group *group);
 
 /* In constant time. NULL for a NULL id or one that is not in the list. */
 const struct group_member *group_find_member(const struct group *group, const char *user_id);

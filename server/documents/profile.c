@@ -167,7 +167,6 @@ const struct user_profile *profile_read(struct reader *reader)
     struct user_profile *profile = mem_alloc(sizeof(*profile));
     struct ruleset ruleset;
 
-    profile->references = 1;
     profile->id = id ? read_entry(reader, id) : reader_uri(reader, root, "XUI-URI");
     profile->index = read_index(reader);
     profile->enabled = reader_boolean(reader, child(reader, root, "Status"), true);
@@ -184,31 +183,11 @@ const struct user_profile *profile_read(struct reader *reader)
     return profile;
 }
 
-const struct user_profile *profile_parse(const char *bytes, size_t size, const char *name,
-                                         struct document_report *report)
-{
-    struct reader reader;
-    const struct user_profile *profile =
-        reader_open(&reader, bytes, size, name, report) ? profile_read(&reader) : NULL;
-
-    if (reader_close(&reader))
-        return profile;
-    profile_unref(profile);
-    return NULL;
-}
-
-const struct user_profile *profile_ref(const struct user_profile *profile)
-{
-    if (profile)
-        ((struct user_profile *)profile)->references++;
-    return profile;
-}
-
-void profile_unref(const struct user_profile *profile)
+void user_profile_free(const struct user_profile *profile)
 {
     struct user_profile *owned = (struct user_profile *)profile;
 
-    if (!owned || --owned->references)
+    if (!owned)
         return;
     free(owned->id);
     free(owned->organisation);

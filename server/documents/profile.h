@@ -1,4 +1,4 @@
-/* A user profile (TS 24.484 8.3). It never changes; take a reference to outlast a reload. */
+/* A user profile (TS 24.484 8.3). It never changes once it is loaded. */
 #ifndef SERVER_DOCUMENTS_PROFILE_H
 #define SERVER_DOCUMENTS_PROFILE_H
 
@@ -69,16 +69,10 @@ struct user_profile {
     struct uri_list private_call_list;
     struct uri_list incoming_private_call_list;
     struct uri_list functional_aliases;
-
-    size_t references; /* private */
 };
 
-/* Reads one document. Returns NULL if it has errors; name stands for the file in the report. */
-const struct user_profile *profile_parse(const char *bytes, size_t size, const char *name,
-                                         struct document_report *report);
-/* Both take NULL. */
-const struct user_profile *profile_ref(const struct user_profile *profile);
-void profile_unref(const struct user_profile *profile);
+/* Takes NULL. */
+void user_profile_free(const struct user_profile *profile);
 
 /* A NULL or disabled profile allows nothing. */
 bool profile_allows(const struct user_profile *profile, enum user_right right);

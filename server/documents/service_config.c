@@ -158,13 +158,3 @@ void service_config_read(struct reader *reader, struct service_config *config)
     read_floor_control(config, reader, network);
     read_protection(config, reader, network);
 }
-
-bool service_config_parse(struct service_config *config, const char *bytes, size_t size,
-                          const char *name, struct document_report *report)
-{
-    struct reader reader;
-
-    if (reader_open(&reader, bytes, size, name, report))
-        service_config_read(&reader, config);
-    return reader_close(&reader);
-}

@@ -37,8 +37,4 @@ struct service_config {
 /* For what a document leaves out, and when there is no document. */
 extern const struct service_config service_config_defaults;
 
-/* Reads one document. Returns false if it has errors; name stands for the file in the report. */
-bool service_config_parse(struct service_config *config, const char *bytes, size_t size,
-                          const char *name, struct document_report *report);
-
 #endif

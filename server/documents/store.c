@@ -44,7 +44,7 @@ static void free_group(void *value)
 {
     struct stored_group *stored = value;
 
-    group_unref(stored->group);
+    group_document_free(stored->group);
     free(stored->file);
     free(stored);
 }
@@ -53,7 +53,7 @@ static void free_profiles(void *value)
 {
     for (struct stored_profile *stored = value, *next; stored; stored = next) {
         next = stored->next;
-        profile_unref(stored->profile);
+        user_profile_free(stored->profile);
         free(stored->file);
         free(stored);
     }
@@ -126,7 +126,7 @@ static void add_group(struct store *store, struct reader *reader)
         reader_error(reader, xml_child(reader->root, NULL, "list-service"),
                      "the group %s is also in %s", group->id, twin->file);
     if (!group || reader->failed) {
-        group_unref(group);
+        group_document_free(group);
         return;
     }
     struct stored_group *stored = mem_alloc(sizeof(*stored));
@@ -152,7 +152,7 @@ static void add_profile(struct store *store, struct reader *reader)
         reader_error(reader, reader->root, "profile %u of %s is also in %s",
                      (unsigned)profile->index, profile->id, twin->file);
     if (!profile || reader->failed) {
-        profile_unref(profile);
+        user_profile_free(profile);
         return;
     }
     struct stored_profile *first = map_get(&store->profiles, profile->id);

@@ -16,7 +16,7 @@ struct store *store_new(void);
 /* Adds a document of any kind from memory. Returns false if it has errors or is a duplicate. */
 bool store_add(struct store *store, const char *bytes, size_t size, const char *name,
                struct document_report *report);
-/* Takes NULL. Documents that are still referenced live on. */
+/* Takes NULL. Its documents go with it. */
 void store_free(struct store *store);
 
 /* These lend the document. NULL for a NULL or unknown id. */

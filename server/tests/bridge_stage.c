@@ -11,8 +11,9 @@
 
 #define RIGHT(name) "<allow-" name ">true</allow-" name ">"
 #define PRIVATE_RIGHTS                                                                             \
-    RIGHT("private-call") RIGHT("private-call-participation") RIGHT("request-first-to-answer-"     \
-                                                                    "call")
+    RIGHT("private-call")                                                                          \
+    RIGHT("private-call-participation") RIGHT("request-first-to-answer-"                           \
+                                              "call")
 #define ENTRY(element, name) "<" element "><uri-entry>" ID(name) "</uri-entry></" element ">"
 #define ANY_GROUP                                                                                  \
     "<entry entry-info='UseCurrentlySelectedGroup'><uri-entry>" GROUP_ID "</uri-entry></entry>"
@@ -39,11 +40,6 @@ static const struct {
 };
 
 static struct participating *function;
-
-struct participating *stage_function(void)
-{
-    return function;
-}
 
 static void receive(void *owner, struct sip_transaction *transaction)
 {

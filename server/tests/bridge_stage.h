@@ -34,7 +34,6 @@ int bridge_stage_open(void **state);
 int bridge_stage_close(void **state);
 #define BRIDGE_TEST(test)                                                                          \
     cmocka_unit_test_setup_teardown(test, bridge_stage_open, bridge_stage_close)
-struct participating *stage_function(void);
 struct binding *client_of(const char *name);
 
 /* Each ends in the fields of a struct sent, or 0. The first two are outside any dialog. */

@@ -1,6 +1,7 @@
 /* TS 24.379 6.3.3.1.13: the conditions in the user profile. */
 #include "common/mem.h"
 #include "common/tests/cmocka_all.h"
+#include "server/documents/store.h"
 #include "server/mcptt/authorisation.h"
 
 #define FIRE "sip:fire@example.org"
@@ -24,6 +25,7 @@ static const struct {
 /* A profile with the right of one row, and a target of FIRE for the action of another. */
 static bool authorises(size_t right, size_t row, const char *entry_info, const char *group)
 {
+    struct store *store = store_new();
     struct document_report report = {0};
     struct text xml = {0};
 
@@ -38,12 +40,14 @@ static bool authorises(size_t right, size_t row, const char *entry_info, const c
               "<allow-%s>true</allow-%s></cp:actions></cp:rule></cp:ruleset></mcptt-user-profile>",
               rows[right].right, rows[right].right);
 
-    const struct user_profile *profile = profile_parse(xml.data, xml.length, "test", &report);
+    assert_true(store_add(store, xml.data, xml.length, "test", &report));
+
+    const struct user_profile *profile = store_profile(store, "sip:alice@example.org");
 
     assert_non_null(profile);
     bool authorised = profile_authorises(profile, group, rows[row].action);
 
-    profile_unref(profile);
+    store_free(store);
     text_free(&report.text);
     text_free(&xml);
     return authorised;

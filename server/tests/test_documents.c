@@ -37,12 +37,10 @@ static void add(struct store *store, const char *xml)
 
 static const struct group *group_of(const char *xml)
 {
-    struct store *store = store_new();
+    struct document_report report = {0};
+    const struct group *group = group_parse(xml, strlen(xml), "f", &report);
 
-    add(store, xml);
-    const struct group *group = group_ref(store_group(store, "sip:g@x"));
-
-    store_free(store); /* as a reload does */
+    assert_string_equal(text_string(&report.text), "");
     assert_non_null(group);
     return group;
 }
@@ -60,7 +58,7 @@ static void a_bare_group_has_the_defaults(void **state)
     assert_int_equal(group->hang_time_ms, 30000);
     assert_false(group_allows(group, "sip:a@x", GROUP_MAY_JOIN));
     assert_null(group_find_member(group, NULL));
-    group_unref(group);
+    group_document_free(group);
 }
 
 static void a_group_is_read_under_final_and_draft_names(void **state)
@@ -90,7 +88,7 @@ static void a_group_is_read_under_final_and_draft_names(void **state)
     assert_int_equal(group->tng1_action, TNG1_PROCEED);
     assert_string_equal(group->regrouped_into, "sip:t@x");
     assert_true(uri_list_has(&group->constituents, "sip:h@x"));
-    group_unref(group);
+    group_document_free(group);
 }
 
 static void rules_add_up_per_member(void **state)
@@ -112,7 +110,7 @@ static void rules_add_up_per_member(void **state)
     assert_true(group_allows(group, "sip:b@x", GROUP_MAY_CALL_EMERGENCY));
     assert_false(group_allows(group, "sip:a@x", GROUP_MAY_CALL_EMERGENCY));
     assert_false(group_allows(group, "sip:c@xy", GROUP_MAY_CALL_EMERGENCY));
-    group_unref(group);
+    group_document_free(group);
 }
 
 static void a_group_for_another_service_admits_nobody(void **state)
@@ -125,7 +123,7 @@ static void a_group_for_another_service_admits_nobody(void **state)
 
     (void)state;
     assert_false(group_allows(group, "sip:a@x", GROUP_MAY_JOIN));
-    group_unref(group);
+    group_document_free(group);
 }
 
 static void each_of_many_members_is_found(void **state)
@@ -142,7 +140,7 @@ static void each_of_many_members_is_found(void **state)
     for (size_t i = 0; i < group->member_count; i++)
         assert_ptr_equal(group_find_member(group, group->members[i].id), &group->members[i]);
     assert_null(group_find_member(group, "sip:1000@x"));
-    group_unref(group);
+    group_document_free(group);
     free(xml);
     text_free(&list);
 }
@@ -171,7 +169,7 @@ static void durations_are_exact_or_refused(void **state)
         const struct group *group = group_parse(xml, strlen(xml), "f", &report);
 
         assert_int_equal(group ? group->tng1_ms : -1, forms[i].ms);
-        group_unref(group);
+        group_document_free(group);
         text_free(&report.text);
         free(xml);
     }
