@@ -58,6 +58,11 @@ stop_server() {
     wait "$server_pid" || fail "$(cat server.log)"$'\n'"the server did not exit with 0"
 }
 
+# has_ended PID: a zombie has.
+has_ended() {
+    ! grep -qs '^State:.[^Z]' "/proc/$1/status"
+}
+
 # A loopback address that no other running test has, so that a fixed port on it is free.
 own_loopback() {
     echo "127.$((64 + ($$ >> 16))).$((($$ >> 8) & 255)).$(($$ & 255))"

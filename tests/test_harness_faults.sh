@@ -66,10 +66,6 @@ hangs() {
     [ ! -s pid ] || eventually has_ended "$(cat pid)"
 }
 
-has_ended() {
-    [[ $(ps -o state= -p "$1") != [DRS] ]]
-}
-
 test_a_command_for_a_secret_has_a_time_limit() {
     hangs '{digest: {password: $source}}'
     shows 'password'

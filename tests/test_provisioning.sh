@@ -116,16 +116,12 @@ test_the_command_gets_the_cast_in_lanes() {
     stop_server
 }
 
-has_ended() {
-    ! grep -qs '^State:.[^Z]' "/proc/$(cat child)/status"
-}
-
 test_a_command_that_fails_hangs_or_is_interrupted() {
     local run status=0
     fails_with '{command: "echo no database; exit 4"}' 'ended with status 4'
     shows '^no database'
     fails_with '{command: "sleep 600 & echo $! >child; wait", "time-limit": 1}' '"time-limit" of 1 s'
-    eventually has_ended
+    eventually has_ended "$(cat child)"
     rm child
     write_profile '{command: "sleep 600 & echo $! >child; wait"}'
     "$harness" run --target lab.json prearranged.call.basic &
@@ -134,7 +130,7 @@ test_a_command_that_fails_hangs_or_is_interrupted() {
     kill "$run"
     wait "$run" || status=$?
     [ "$status" = 143 ] || fail "exit status $status"
-    eventually has_ended
+    eventually has_ended "$(cat child)"
     [ -z "$(ls tmp)" ] || fail "the exported folder is left"
 }
 

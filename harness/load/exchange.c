@@ -62,18 +62,11 @@ void peer_confirm(struct peer *peer, const struct message *message)
 {
     const char *contact = message_header(message, "Contact");
     const char *remote = message_header(message, message->status ? "To" : "From");
-    struct vec hops = {0};
-    struct text route = {0};
 
-    message_values(message, "Record-Route", &hops);
-    for (size_t i = 0; i < hops.count; i++)
-        text_addf(&route, "Route: %s\r\n",
-                  (const char *)hops.items[message->status ? hops.count - 1 - i : i]);
-    vec_free(&hops, free);
     free(peer->route);
     free(peer->remote);
     free(peer->target);
-    peer->route = text_take(&route);
+    peer->route = route_lines(message);
     peer->remote = str_copy(remote);
     peer->target = header_main(contact ? contact : remote);
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "common/json_values.h"
 #include "common/mem.h"
 #include "harness/report/describe.h"
 
@@ -11,15 +12,6 @@ static const char *const state_names[] = {
     [COVERAGE_UNOBSERVABLE] = "unobservable",
     [COVERAGE_SUPPORTING] = "supporting",
 };
-
-static json_t *string_array(const struct vec *strings)
-{
-    json_t *array = json_array();
-
-    VEC_FOREACH (const char, string, strings)
-        json_array_append_new(array, json_string(string));
-    return array;
-}
 
 json_t *case_listing(const struct catalogue *catalogue, const struct selection *selection,
                      const char *attach, int release)
@@ -33,8 +25,8 @@ json_t *case_listing(const struct catalogue *catalogue, const struct selection *
         struct claims claims = case_claims(test, attach, release, NULL);
 
         json_array_append_new(cases, json_pack("{ss ss so so sO sO}", "id", test->id, "title",
-                                               test->title, "attach", string_array(&test->attach),
-                                               "needs", string_array(&test->needs), "covers",
+                                               test->title, "attach", json_strings(&test->attach),
+                                               "needs", json_strings(&test->needs), "covers",
                                                claims.covers, "warnings", claims.warnings));
         claims_free(&claims);
     }

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/json_values.h"
 #include "common/mem.h"
 #include "harness/report/printable.h"
 #include "harness/target/endpoint.h"
@@ -33,11 +34,6 @@ static const char *const explanation[] = {
     "lanes: copies of the users and groups, to play that many cases at once.",
     "xml: values are wrapped or bare, and prefixed or not, as the server can read them.",
 };
-
-static const char *string_at(const json_t *profile, const char *key)
-{
-    return json_string_value(json_object_get(profile, key));
-}
 
 /* Takes the text. JSON cannot hold one that is not UTF-8, and null then fails the check. */
 static json_t *string_of(char *text)
@@ -146,21 +142,21 @@ static bool gather(json_t *given, const struct options *options, struct text *er
         if (!apply_setting(given, setting, errors))
             return false;
     ask(given, "address", "The server's address, as HOST:PORT", "");
-    if (!string_at(given, "address")) {
+    if (!json_string_at(given, "address")) {
         text_add(errors, "init needs --address HOST:PORT\n");
         return false;
     }
 
-    char *local = local_address_for(string_at(given, "address"));
+    char *local = local_address_for(json_string_at(given, "address"));
 
     ask(given, "transport", "Its transport: udp, tcp or tls", "udp");
     ask(given, "local-address", "Where it reaches this machine, as HOST:PORT", local);
     ask(given, "domain", "The domain of its users and groups", "example.org");
     free(local);
-    if (!string_at(given, "local-address"))
+    if (!json_string_at(given, "local-address"))
         text_add(errors, "init needs --local-address HOST:PORT: it finds one only for a valid, "
                          "numeric --address to which there is a route\n");
-    return string_at(given, "local-address") != NULL;
+    return json_string_at(given, "local-address") != NULL;
 }
 
 static bool has_clients(const json_t *profile)
@@ -296,7 +292,7 @@ static void print_next_steps(const json_t *profile, const char *program, const c
               "Wrote %s. Next:\n"
               "- Edit it where the server differs: psi, users, groups, log-on, features.\n"
               "- Let the server's requests reach this machine at %s.\n",
-              path, string_at(profile, "local-address"));
+              path, json_string_at(profile, "local-address"));
     if (has_clients(profile) && !names_token(profile))
         text_add(&out,
                  "- Clients will log on without an access token. If the server wants one, set "

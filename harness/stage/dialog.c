@@ -47,7 +47,7 @@ struct dialog *dialog_towards(const struct party *party, const char *name, const
 }
 
 /* RFC 3261 12.1: in order for the side that answers, reversed for the side that asks. */
-static void learn_route(struct dialog *dialog, const struct message *message)
+char *route_lines(const struct message *message)
 {
     struct vec hops = {0};
     struct text route = {0};
@@ -56,8 +56,8 @@ static void learn_route(struct dialog *dialog, const struct message *message)
     for (size_t i = 0; i < hops.count; i++)
         text_addf(&route, "Route: %s\r\n",
                   (const char *)hops.items[message->status ? hops.count - 1 - i : i]);
-    replace(&dialog->route, text_take(&route));
     vec_free(&hops, free);
+    return text_take(&route);
 }
 
 static void learn_target(struct dialog *dialog, const struct message *message)
@@ -98,7 +98,7 @@ struct dialog *dialog_from(const struct party *party, const struct message *requ
     dialog->local = str_format("%s;tag=%s", header_or_empty(request, "To"), dialog->local_tag);
     dialog->remote = str_copy(header_or_empty(request, "From"));
     dialog->target = header_main(dialog->remote);
-    learn_route(dialog, request);
+    replace(&dialog->route, route_lines(request));
     return dialog;
 }
 
@@ -173,7 +173,7 @@ void exchange_add_response(struct exchange *exchange, const struct message *resp
     if (exchange->ours && builds && *response->to_tag) {
         replace(&dialog->remote, str_copy(header_or_empty(response, "To")));
         if (refreshes_target(exchange) || exchange_is(exchange, "REFER"))
-            learn_route(dialog, response);
+            replace(&dialog->route, route_lines(response));
     }
     if (exchange->final && dialog->state == DIALOG_EARLY)
         dialog->state = builds && refreshes_target(exchange) ? DIALOG_CONFIRMED : DIALOG_ENDED;

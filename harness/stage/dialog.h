@@ -55,6 +55,8 @@ struct exchange {
 
 /* A random token for a tag, branch or Call-ID. The caller frees it. */
 char *token_new(void);
+/* The Route lines of the dialog that this message from the peer makes. The caller frees them. */
+char *route_lines(const struct message *message);
 
 struct dialog *dialog_towards(const struct party *party, const char *name, const char *from,
                               const char *to);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/json_values.h"
 #include "common/mem.h"
 #include "harness/target/profile_file.h"
 #include "harness/target/provisioning.h"
@@ -25,11 +26,6 @@ static json_t *defaults(void)
             "emergency", "mcpttp.15", "imminent-peril", "mcpttp.8", "normal", "mcpttp.0",
         "timing", "response", 10.0, "quiet", 1.0, "early", 0.25, "late", 2.0);
     /* clang-format on */
-}
-
-static const char *string_at(const json_t *object, const char *key)
-{
-    return json_string_value(json_object_get(object, key));
 }
 
 static const json_t *section(const struct profile *profile, const char *name)
@@ -66,8 +62,8 @@ struct profile *profile_load(const char *path, const struct vocabulary *vocabula
     json_object_update_recursive(profile->json, given);
     json_decref(given);
     profile->path = str_copy(path);
-    profile->name = string_at(profile->json, "name");
-    profile->domain = string_at(profile->json, "domain");
+    profile->name = json_string_at(profile->json, "name");
+    profile->domain = json_string_at(profile->json, "domain");
     profile->release = (int)json_integer_value(section(profile, "release"));
     profile->lanes = (unsigned)json_integer_value(section(profile, "lanes"));
     copy_strings(&profile->attachments, section(profile, "attachments"));
@@ -132,7 +128,7 @@ int64_t profile_timer_ms(const struct profile *profile, const char *timer)
 
 const char *profile_resource_priority(const struct profile *profile, const char *kind)
 {
-    return string_at(section(profile, "resource-priority"), kind);
+    return json_string_at(section(profile, "resource-priority"), kind);
 }
 
 static char *identity(const struct profile *profile, const char *given, const char *name,
@@ -152,12 +148,12 @@ static char *identity(const struct profile *profile, const char *given, const ch
 
 static const char *user_value(const struct profile *profile, const char *user, const char *key)
 {
-    return string_at(json_object_get(section(profile, "users"), user), key);
+    return json_string_at(json_object_get(section(profile, "users"), user), key);
 }
 
 char *profile_psi(const struct profile *profile, const char *role)
 {
-    const char *given = string_at(section(profile, "psi"), role);
+    const char *given = json_string_at(section(profile, "psi"), role);
 
     if (!given && str_is(role, "private"))
         return profile_psi(profile, "controlling");
@@ -193,5 +189,5 @@ char *profile_user_client(const struct profile *profile, const char *user, unsig
 
 char *profile_group_id(const struct profile *profile, const char *group, unsigned lane)
 {
-    return identity(profile, string_at(section(profile, "groups"), group), group, "", lane);
+    return identity(profile, json_string_at(section(profile, "groups"), group), group, "", lane);
 }

@@ -8,6 +8,7 @@
 #include <time.h>
 
 #include "common/encoding.h"
+#include "common/json_values.h"
 #include "common/mem.h"
 #include "harness/target/source.h"
 
@@ -44,14 +45,9 @@ bool token_kind_exists(const char *kind)
     return find_kind(kind) != NULL;
 }
 
-static const char *string_at(const json_t *object, const char *key)
-{
-    return json_string_value(json_object_get(object, key));
-}
-
 static const char *key_file(const struct profile *profile)
 {
-    return string_at(json_object_get(profile->json, "token"), "key-file");
+    return json_string_at(json_object_get(profile->json, "token"), "key-file");
 }
 
 bool tokens_are_minted(const struct profile *profile)
@@ -149,7 +145,7 @@ static char *make_key(struct profile *profile)
 static char *read_source(const json_t *source, const char *user, const char *id, unsigned lane,
                          struct text *out)
 {
-    if (lane && !string_at(source, "command"))
+    if (lane && !json_string_at(source, "command"))
         return str_copy("only a command can give a token for each lane");
     if (setenv("MCPTT_USER", user, 1) != 0 || setenv("MCPTT_ID", id, 1) != 0)
         return str_format("cannot set its environment: %s", strerror(errno));

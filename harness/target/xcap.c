@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/json_values.h"
 #include "common/mem.h"
 #include "common/xml.h"
 #include "harness/target/source.h"
@@ -45,11 +46,6 @@ struct upload {
     curl_off_t left_ms;
 };
 
-static const char *string_at(const json_t *object, const char *key)
-{
-    return json_string_value(json_object_get(object, key));
-}
-
 static bool is_one_line(const char *text)
 {
     return !text || !strpbrk(text, "\r\n");
@@ -58,7 +54,7 @@ static bool is_one_line(const char *text)
 /* Credentials in a URL would show in messages. */
 static void check_url(struct json_file *file, const json_t *object, const char *key)
 {
-    const char *url = string_at(object, key);
+    const char *url = json_string_at(object, key);
     const char *host = str_starts(url, "http://") || str_starts(url, "https://")
                            ? strstr(url, "//") + strlen("//")
                            : "";
@@ -103,7 +99,7 @@ static void check_kind(struct json_file *file, const json_t *settings, enum docu
     static const struct json_key keys[] = {
         {"root", KEY_STRING}, {"path", KEY_STRING}, {"type", KEY_STRING}};
     const json_t *own = json_object_get(settings, document_kind_name(kind));
-    const char *path = string_at(own, "path");
+    const char *path = json_string_at(own, "path");
     struct text trial = {0};
 
     if (!json_is_object(own) || !json_file_check(file, own, keys, ARRAY_LEN(keys)))
@@ -112,7 +108,7 @@ static void check_kind(struct json_file *file, const json_t *settings, enum docu
     if (path && add_path(&trial, path, "", "") < (kind == DOCUMENT_SERVICE ? 0 : 1))
         json_file_key_error(file, own, "path",
                             "\"path\" names a user or group by {id}, {encoded-id} or {name}");
-    if (!is_one_line(string_at(own, "type")))
+    if (!is_one_line(json_string_at(own, "type")))
         json_file_key_error(file, own, "type", "\"type\" must be a media type");
     text_free(&trial);
 }
@@ -157,7 +153,7 @@ static bool is_left_out(const json_t *settings, enum document_kind kind)
 static const char *kind_setting(const json_t *settings, enum document_kind kind, const char *key,
                                 const char *otherwise)
 {
-    const char *own = string_at(json_object_get(settings, document_kind_name(kind)), key);
+    const char *own = json_string_at(json_object_get(settings, document_kind_name(kind)), key);
 
     return own ? own : otherwise;
 }
@@ -166,7 +162,7 @@ const char *xcap_fault(const json_t *settings)
 {
     for (enum document_kind kind = 0; kind < DOCUMENT_KINDS; kind++)
         if (!is_left_out(settings, kind) &&
-            !kind_setting(settings, kind, "root", string_at(settings, "root")))
+            !kind_setting(settings, kind, "root", json_string_at(settings, "root")))
             return "\"xcap\" needs a \"root\"";
     if (!json_object_get(settings, "username") != !json_object_get(settings, "password"))
         return "\"xcap\" needs both \"username\" and \"password\", or neither";
@@ -213,8 +209,9 @@ static void configure(struct upload *upload)
     curl_easy_setopt(curl, CURLOPT_PROXY, "");
     curl_easy_setopt(curl, CURLOPT_NOPROXY, "");
     for (size_t i = 0; i < ARRAY_LEN(strings); i++)
-        if (string_at(upload->settings, strings[i].key))
-            curl_easy_setopt(curl, strings[i].option, string_at(upload->settings, strings[i].key));
+        if (json_string_at(upload->settings, strings[i].key))
+            curl_easy_setopt(curl, strings[i].option,
+                             json_string_at(upload->settings, strings[i].key));
     if (json_object_get(upload->settings, "token")) {
         curl_easy_setopt(curl, CURLOPT_HTTPAUTH, CURLAUTH_BEARER);
         curl_easy_setopt(curl, CURLOPT_XOAUTH2_BEARER, upload->secret);
@@ -281,7 +278,7 @@ static struct curl_slist *headers_for(const json_t *settings, enum document_kind
 static char *url_of(const json_t *settings, const struct document *document)
 {
     const enum document_kind kind = document->kind;
-    const char *root = kind_setting(settings, kind, "root", string_at(settings, "root"));
+    const char *root = kind_setting(settings, kind, "root", json_string_at(settings, "root"));
     const char *path = kind_setting(settings, kind, "path", defaults[kind].path);
     struct text url = {0};
 

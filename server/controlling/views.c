@@ -1,6 +1,7 @@
 /* The controlling function's state, for the introspection socket. */
 #include "server/controlling/controlling.h"
 
+#include "common/json_values.h"
 #include "server/controlling/priority.h"
 #include "server/controlling/private_call.h"
 #include "server/controlling/retrieval.h"
@@ -44,15 +45,6 @@ json_t *controlling_groups_json(const struct controlling *controlling)
     return groups;
 }
 
-static json_t *strings_json(const struct vec *strings)
-{
-    json_t *array = json_array();
-
-    VEC_FOREACH (const char, string, strings)
-        json_array_append_new(array, json_string(string));
-    return array;
-}
-
 json_t *controlling_regroups_json(const struct controlling *controlling)
 {
     json_t *regroups = json_array();
@@ -61,10 +53,11 @@ json_t *controlling_regroups_json(const struct controlling *controlling)
         const struct regroup *regroup = entry->value;
         const struct regroup_body *body = regroup->is.body;
 
-        json_array_append_new(regroups,
-            json_pack("{ss ss ss ss so so}", "group", body->uri, "state", regroup->creation ? "creating" : "created",
-                      "preconfigured", body->preconfigured, "requester", regroup->is.requester,
-                      "groups", strings_json(&body->groups), "users", strings_json(&body->users)));
+        json_array_append_new(
+            regroups, json_pack("{ss ss ss ss so so}", "group", body->uri, "state",
+                                regroup->creation ? "creating" : "created", "preconfigured",
+                                body->preconfigured, "requester", regroup->is.requester, "groups",
+                                json_strings(&body->groups), "users", json_strings(&body->users)));
     }
     return regroups;
 }

@@ -1,0 +1,14 @@
+/* Strings into and out of JSON values. */
+#ifndef COMMON_JSON_VALUES_H
+#define COMMON_JSON_VALUES_H
+
+#include <jansson.h>
+
+#include "common/vec.h"
+
+/* NULL unless this is an object with a string under that key. */
+const char *json_string_at(const json_t *object, const char *key);
+/* A new array. */
+json_t *json_strings(const struct vec *strings);
+
+#endif
