@@ -4,7 +4,6 @@
 
 enum {
     RTP_HEADER = 12,
-    RTP_MAX_SIZE = 4096, /* over a second of AMR-WB at its highest rate */
     RTP_VERSION = 2,
     RTP_MARKER = 0x80,
     RTCP_FIRST_TYPE = 192, /* RFC 5761 4 */

@@ -5,6 +5,10 @@
 #include "server/bodies/sdp.h"
 #include "server/media/datagram.h"
 
+enum {
+    RTP_MAX_SIZE = 4096 /* over a second of AMR-WB at its highest rate */
+};
+
 struct channel {
     struct media_ports ports;
     struct datagram_socket *speech, *floor;

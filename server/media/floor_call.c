@@ -96,6 +96,9 @@ static void pass_on(const struct step *step)
         const struct floor_request head = *TAILQ_FIRST(&floor->queue);
 
         queue_remove(TAILQ_FIRST(&floor->queue));
+        /* Those whom it overtook have not pre-empted the new holder. */
+        for (struct floor_request *at = TAILQ_FIRST(&floor->queue); at; at = TAILQ_NEXT(at, link))
+            at->pre_empted = false;
         grant(&(struct step){floor, &head});
         floor->c20 = 1;
         run(&floor->t20, floor->rules.config.t20_ms);

@@ -3,6 +3,7 @@
 
 #include "common/mem.h"
 #include "server/core/clock.h"
+#include "server/media/amr.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -37,6 +38,20 @@ static void discard_buffer(struct media_session *session)
         catch_up(leg);
 }
 
+static void forward(const struct media_leg *talker, const struct media_leg *to,
+                    const uint8_t *bytes, size_t size)
+{
+    uint8_t repacked[RTP_MAX_SIZE];
+
+    if (to->peer.remote && !media_formats_match(talker->peer.remote, to->peer.remote)) {
+        size = amr_repack(repacked, sizeof repacked, bytes, size,
+                          talker->peer.remote->speech.octet_aligned);
+        bytes = repacked;
+    }
+    if (size > 0)
+        channel_send_speech(&to->session->channel, &to->peer, bytes, size);
+}
+
 static void play(struct media_leg *leg)
 {
     struct speech_buffer *buffer = &leg->session->buffer;
@@ -45,8 +60,7 @@ static void play(struct media_leg *leg)
         uint16_t size;
 
         memcpy(&size, buffer->bytes + leg->played, sizeof size);
-        channel_send_speech(&leg->session->channel, &leg->peer,
-                            buffer->bytes + leg->played + sizeof size, size);
+        forward(buffer->talker, leg, buffer->bytes + leg->played + sizeof size, size);
         leg->played += sizeof size + size;
     }
     if (leg->played == buffer->used)
@@ -144,5 +158,5 @@ void speech_receive(void *owner, const struct endpoint *from, const uint8_t *byt
         record(talker, bytes, (uint16_t)size);
     TAILQ_FOREACH (leg, &session->legs, link)
         if (leg != talker && leg->connected && !leg->behind)
-            channel_send_speech(&session->channel, &leg->peer, bytes, size);
+            forward(talker, leg, bytes, size);
 }

@@ -127,6 +127,18 @@ static void a_high_priority_pre_empts_a_lower_one(void **state)
     assert_heard('b', "revoke 4");
 }
 
+static void an_overtaken_pre_emptor_waits_by_its_priority(void **state)
+{
+    (void)state;
+    give_floor_to_a("abcd");
+    member_request('b', 10);
+    member_request('c', 15);
+    member_release('a');
+    forget_heard();
+    member_request('d', 12);
+    assert_heard('d', "queue 1 12");
+}
+
 static void urgency_pre_empts_even_if_no_priority_does(void **state)
 {
     (void)state;
@@ -279,6 +291,7 @@ int main(void)
         FLOOR_TEST(the_queue_goes_by_priority_and_a_grant_from_it_is_repeated),
         FLOOR_TEST(speech_renews_t1_without_events_until_t2_revokes),
         FLOOR_TEST(a_high_priority_pre_empts_a_lower_one),
+        FLOOR_TEST(an_overtaken_pre_emptor_waits_by_its_priority),
         FLOOR_TEST(urgency_pre_empts_even_if_no_priority_does),
         FLOOR_TEST(audio_cut_in_displaces_the_talker_at_once),
         FLOOR_TEST(only_the_originator_talks_in_a_broadcast),
