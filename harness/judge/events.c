@@ -108,6 +108,29 @@ struct transitions events_follow(const struct match *match, int step, const char
     return follow(match, step, subject, states, find_cursor(match, step, subject), seen);
 }
 
+int events_expiry(const struct match *match, const char *timer, int64_t ms, int64_t *reported_ms)
+{
+    const char *name = str_is(timer, "private-T4") ? "T4" : timer;
+    int found = NO_ENTRY;
+
+    /* The others, such as that of a session, are negotiated or run with a margin. */
+    if (!name || (name[0] != 'T' && !str_is(name, "private-call")))
+        return NO_ENTRY;
+    for (int i = 0; i < match->known; i++) {
+        const json_t *event = entry_at(match, i)->event;
+        const json_t *duration = json_object_get(event, "duration-ms");
+
+        if (!json_is_integer(duration) || !str_is(member(event, "kind"), "timer") ||
+            !str_is(member(event, "name"), name))
+            continue;
+        found = i;
+        *reported_ms = json_integer_value(duration);
+        if (*reported_ms != ms)
+            break;
+    }
+    return found;
+}
+
 /* A key that one of them lacks does not tell them apart: TNG2 outlives its session. */
 static bool same_thing(const json_t *a, const json_t *b)
 {

@@ -229,12 +229,28 @@ static void hear_count(struct hearing *hearing, int step)
                    count <= plan->most && (count >= plan->least || plan->optional));
 }
 
+/* The wire shows a timer only within the tolerances. What it was set to does not vary with load. */
+static void hear_duration(struct hearing *hearing, int step)
+{
+    const struct step *plan = step_at(hearing->match, step);
+    int64_t ms = 0;
+    int expiry = events_expiry(hearing->match, plan->timer, plan->after_ms, &ms);
+
+    if (expiry == NO_ENTRY)
+        return;
+    text_addf(&hearing->expected, "%s set to %" PRId64 " ms", plan->timer, plan->after_ms);
+    text_addf(&hearing->arrived, "the server set it to %" PRId64 " ms", ms);
+    hearing_record(hearing, &plan->citation, step, expiry, ms == plan->after_ms);
+}
+
 static void hear_expect(struct hearing *hearing, int step)
 {
     const struct step *plan = step_at(hearing->match, step);
 
     if (plan->least < plan->parts.count || plan->most < plan->parts.count)
         hear_count(hearing, step);
+    if (plan->after_ms)
+        hear_duration(hearing, step);
     VEC_FOREACH (const struct part, part, &plan->parts) {
         const struct slot *slot = &hearing->match->runs[step].slots[part_at];
 

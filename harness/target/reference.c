@@ -81,6 +81,16 @@ static json_t *follow_lanes(json_t *value, const struct reference_order *order)
     return copy;
 }
 
+/* Fixed ports get a loopback address that no other run has, since a process ID has 22 bits. */
+static void claim_media_address(json_t *media)
+{
+    const unsigned id = (unsigned)getpid();
+
+    if (json_object_get(media, "ports") && !json_object_get(media, "address"))
+        json_object_set_new(media, "address",
+                            json_sprintf("127.%u.%u.%u", 64 + (id >> 16), id >> 8 & 255, id & 255));
+}
+
 static bool write_files(const char *folder, const struct reference_order *order,
                         struct text *errors)
 {
@@ -97,6 +107,7 @@ static bool write_files(const char *folder, const struct reference_order *order,
                                      "sip:", order->next_hop, tcp ? ";transport=tcp" : "", "domain",
                                      profile->domain, "release", order->profile->release));
 
+    claim_media_address(json_object_get(config, "media"));
     /* With clients only, the functions reach each other inside the server. */
     if (profile_attaches(profile, "client"))
         json_object_del(config, "next-hop");

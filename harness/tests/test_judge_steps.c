@@ -103,6 +103,28 @@ static void timers_are_checked_on_both_sides(void **state)
     assert_fails("too late");
 }
 
+static void a_reported_duration_has_no_tolerance(void **state)
+{
+    static const char *const events[] = {
+        "'kind':'timer','name':'TNG1','to':'expired','duration-ms':1000",
+        "'kind':'timer','name':'TNG1','to':'expired'",
+        "'kind':'timer','name':'TNG3','to':'expired','duration-ms':1100",
+        "'kind':'timer','name':'TNG1','to':'expired','duration-ms':1100"};
+
+    (void)state;
+    for (size_t i = 0; i < 4; i++) {
+        story_start(CALL EXPECT("480", "alice", TNG1("after_ms")));
+        story_plays("alice", "INVITE");
+        story_at(1100);
+        story_event(events[i]);
+        story_gets("alice", "480 INVITE");
+        story_steps(1);
+        story_close();
+        assert_verdict(i < 3 ? "pass" : "fail");
+    }
+    assert_fails("set it to 1100 ms");
+}
+
 static void a_message_before_its_cause_is_too_early(void **state)
 {
     (void)state;
@@ -265,6 +287,7 @@ int main(void)
         STORY_TEST(a_missing_message_says_what_came_instead),
         STORY_TEST(the_form_of_a_warning_is_a_note),
         STORY_TEST(timers_are_checked_on_both_sides),
+        STORY_TEST(a_reported_duration_has_no_tolerance),
         STORY_TEST(a_message_before_its_cause_is_too_early),
         STORY_TEST(a_reliable_183_may_carry_the_answer),
         STORY_TEST(an_optional_message_is_checked_if_it_comes),

@@ -150,6 +150,7 @@ void event_add_json(struct text *text, const struct event *event)
     add_field(text, ",\"from\":\"", event->from, "\"");
     add_field(text, ",\"to\":\"", event->to, "\"");
     add_field(text, ",\"clause\":\"", event->clause, "\"");
+    add_number(text, ",\"duration-ms\":", event->duration_ms);
     text_add(text, "}");
 }
 

@@ -27,7 +27,8 @@ struct event {
     const char *name; /* optional */
     const char *from; /* optional */
     const char *to;
-    const char *clause; /* optional */
+    const char *clause;   /* optional */
+    uint64_t duration_ms; /* of a timer that has expired; else 0 */
 };
 
 /* event_emit(&(struct event){.scope = scope, .kind = "session", .to = "active"}). Copies it. */

@@ -35,21 +35,26 @@ static void settle(struct timer *timer, size_t at)
     place(timer, at);
 }
 
-static void announce(const struct timer *timer, const char *from, const char *to)
+static void announce(const struct timer *timer, const char *from, const char *to,
+                     uint64_t duration_ms)
 {
     if (timer->scope)
-        event_emit(&(struct event){
-            .scope = *timer->scope, .kind = "timer", .name = timer->name, .from = from, .to = to});
+        event_emit(&(struct event){.scope = *timer->scope,
+                                   .kind = "timer",
+                                   .name = timer->name,
+                                   .from = from,
+                                   .to = to,
+                                   .duration_ms = duration_ms});
 }
 
-static void finish(struct timer *timer, const char *state)
+static void finish(struct timer *timer, const char *state, uint64_t duration_ms)
 {
     struct timer *last = heap.items[--heap.count];
 
     if (last != timer)
         settle(last, timer->slot - 1);
     timer->slot = 0;
-    announce(timer, "running", state);
+    announce(timer, "running", state, duration_ms);
 }
 
 void timer_init(struct timer *timer, const char *name, const struct event_scope *scope,
@@ -68,13 +73,14 @@ void timer_renew(struct timer *timer, uint64_t ms)
 {
     if (!timer_running(timer)) {
         /* First, so that the times of a timer's events are never less than ms apart. */
-        announce(timer, NULL, "running");
+        announce(timer, NULL, "running", 0);
         vec_add(&heap, timer);
         timer->slot = heap.count;
     }
     uint64_t now = clock_now_us();
 
     timer->due_us = ms >= (TIMER_INFINITE - now) / 1000 ? TIMER_INFINITE : now + ms * 1000;
+    timer->duration_ms = ms;
     timer->order = ++starts;
     settle(timer, timer->slot - 1);
 }
@@ -82,7 +88,7 @@ void timer_renew(struct timer *timer, uint64_t ms)
 void timer_stop(struct timer *timer)
 {
     if (timer_running(timer))
-        finish(timer, "stopped");
+        finish(timer, "stopped", 0);
 }
 
 bool timer_running(const struct timer *timer)
@@ -121,7 +127,7 @@ void timers_run(void)
     while (timers_next_due_us() <= now) {
         struct timer *timer = heap.items[0];
 
-        finish(timer, "expired");
+        finish(timer, "expired", timer->duration_ms);
         timer->expired(timer->owner);
     }
 }

@@ -17,9 +17,10 @@ struct timer {
     const struct event_scope *scope;
     void (*expired)(void *owner);
     void *owner;
-    uint64_t due_us; /* or TIMER_INFINITE */
-    uint64_t order;  /* timers due together fire in the order of their starts */
-    size_t slot;     /* place in the heap plus one; 0 when not running */
+    uint64_t duration_ms; /* that it was last set to */
+    uint64_t due_us;      /* or TIMER_INFINITE */
+    uint64_t order;       /* timers due together fire in the order of their starts */
+    size_t slot;          /* place in the heap plus one; 0 when not running */
 };
 
 /* Borrows name and scope. With a NULL scope the timer emits no events. */
