@@ -148,9 +148,13 @@ class Client:
         return packet
 
 
-def call(count, address):
+def allow_all_files():
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
+
+
+def call(count, address):
+    allow_all_files()
     host, port = address.split(":")
     sip = open_socket()
     sip.connect((host, int(port)))
@@ -159,6 +163,10 @@ def call(count, address):
         client.register()
         client.call("chat", GROUP)
         client.await_packet("85cc")  # Floor Idle
+    talk(talker, listeners)
+
+
+def talk(talker, listeners):
     speech = "80610001 00000140 11223344 f0"
     talker.tell("application", "80cc0002 11223344 4d435054")
     talker.await_packet("81cc")  # Floor Granted

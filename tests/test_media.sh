@@ -23,6 +23,17 @@ test_a_thousand_members_hear_the_talker_within_4096_files() {
     stop_server
 }
 
+test_a_thousand_members_are_invited_and_hear_the_caller_within_4096_files() {
+    ulimit -Sn 1024
+    ulimit -Hn 4096
+    python3 -B "$root/tests/callout.py" documents 1000
+    configure '{}'
+    start_server --config config --documents documents --socket all.sock
+    exits 0 python3 -B "$root/tests/callout.py" call 1000 "$server_address"
+    shows '^999 heard the talker$'
+    stop_server
+}
+
 # Two pairs: the first client's relay, and the call.
 test_running_out_of_ports_gives_500_with_retry_after() {
     serve_crowd 2 '{"address": "'"$(own_loopback)"'", "ports": [20001, 20004]}'

@@ -25,10 +25,10 @@ MAY_RAISE = (f"<cp:ruleset {crowd.POLICY}><cp:rule id='all'><cp:actions><allow-e
 REQUEST, GRANTED, TAKEN, RELEASE, IDLE = "80cc", "81cc", "82cc", "84cc", "85cc"
 
 
-def write_system(name, group, members):
+def write_system(name, group, members, elements=""):
     folder = pathlib.Path(name)
     folder.mkdir()
-    (folder / "group.xml").write_text(crowd.group_document(group, members, PREARRANGED))
+    (folder / "group.xml").write_text(crowd.group_document(group, members, PREARRANGED + elements))
     for n, member in enumerate(members):
         (folder / f"{n}.xml").write_text(crowd.profile_document(
             member, f"<OnNetwork><ImplicitAffiliations><entry><uri-entry>{group}</uri-entry>"
@@ -161,7 +161,8 @@ def call(primary, partner):
     print("the partner has nothing left")
 
 
-if sys.argv[1] == "documents":
-    write_documents()
-else:
-    call(*sys.argv[2:])
+if __name__ == "__main__":
+    if sys.argv[1] == "documents":
+        write_documents()
+    else:
+        call(*sys.argv[2:])
