@@ -17,7 +17,7 @@ from crowd import user
 from lab import Lab, group
 from phones import Dialog, Phones, expect, until
 
-HEAP_SLACK = 256 << 10  # for malloc's caches, and for hash tables, which do not shrink
+HEAP_SLACK = 1 << 20  # for malloc's caches, and for hash tables, which do not shrink
 COUNTS = ("sessions", "legs", "subscriptions", "transactions", "timers", "descriptors")
 FLOOD_S, CAPACITY_S, SHARE, PERIOD_S = 20, 5, 0.1, 0.002
 
@@ -41,6 +41,10 @@ async def watched(phones, team):
 
 async def emergency(phones, team):
     await finish(phones, team, await phones.established("sos", team))
+
+
+async def temporary(phones, team):
+    await finish(phones, team, await phones.established("joint", team))
 
 
 async def chat(phones, team):
@@ -79,7 +83,7 @@ async def cancelled(phones, team):
     phones.manner.update(dict.fromkeys(others, 200))
 
 
-MIX = (prearranged, chat, private, emergency, refused, cancelled, watched, declined)
+MIX = (prearranged, chat, private, emergency, refused, cancelled, watched, declined, temporary)
 
 
 async def come_to_rest(lab):
@@ -98,9 +102,9 @@ async def play_mix(phones, count):
 
 
 async def rest(program, count=100000, warm_up=20000):
-    # Nine teams take turns at the eight kinds of call. On a slow machine none may be refused.
+    # Ten teams take turns at the nine kinds of call. On a slow machine none may be refused.
     settings = {"limits": {"wait-ms": 0}}
-    with Lab(program, 9, timers={"TNG2": 1}, settings=settings) as lab:
+    with Lab(program, 10, timers={"TNG2": 1}, settings=settings) as lab:
         phones = await Phones(lab).log_on()
         before = await play_mix(phones, int(warm_up))
         after = await play_mix(phones, int(count))

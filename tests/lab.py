@@ -2,6 +2,8 @@
 
 The users form teams. Team N has the groups callN (prearranged), sosN (prearranged, for
 emergencies) and chatN. Its first user may make emergency calls, and its last is a required member.
+The first is also in the temporary group jointN, and the others in its constituent aidN, which the
+server reaches through its own non-controlling function.
 """
 import contextlib
 import json
@@ -16,6 +18,7 @@ from crowd import KEY, POLICY, user
 
 FIXTURES = pathlib.Path(__file__).resolve().parent.parent / "fixtures"
 KINDS = ("call", "sos", "chat")
+GROUPS_OF_USER = len(KINDS) + 1
 
 
 def group(kind, team):
@@ -38,6 +41,9 @@ def group_document(kind, team, members, timers):
             "invite-members": "false" if kind == "chat" else "true",
             "maximum-duration": f"PT{timers['TNG3']}S",
             "hang-timer": "PT1H",
+            **({"temporary": "<gi:constituent-MCPTT-group-IDs><gi:constituent-MCPTT-group-ID>"
+                             + group("aid", team) + "</gi:constituent-MCPTT-group-ID>"
+                             "</gi:constituent-MCPTT-group-IDs>"} if kind == "joint" else {}),
             "timeout-for-acknowledgement-of-required-members": f"PT{timers['TNG1']}S",
             "action-upon-expiration-of-timeout-for-acknowledgement-of-required-members": "abandon",
         }.items())
@@ -50,7 +56,7 @@ def profile_document(number, team, leads):
     def entry(uri, info=""):
         return f"<entry {info}><uri-entry>{uri}</uri-entry></entry>"
 
-    groups = "".join(entry(group(kind, team)) for kind in KINDS)
+    groups = "".join(entry(group(kind, team)) for kind in (*KINDS, "joint" if leads else "aid"))
     return (
         f"<mcptt-user-profile xmlns='urn:3gpp:mcptt:user-profile:1.0' {POLICY}"
         f" XUI-URI='{user(number)}' user-profile-index='1'><Common><MCPTT-group-call>"
@@ -78,6 +84,8 @@ class Lab(contextlib.ExitStack):
             "format": 1, "listen": ["udp:127.0.0.1:0"], "documents": "documents",
             "socket": "socket", "tokens": {"algorithm": "HS256", "key-file": "key"},
             "policy": {"release-when-initiator-leaves": True, "media-buffering": False},
+            "hosts": {group("aid", n): "sip:non-controlling@example.org" for n in range(teams)},
+            "partners": {"example.org": {"mutual-aid": "untrusted"}},
             **dict(settings)}))
         self.command = [program, "--config", self.folder / "config"]
         self.environment = {**os.environ, **dict(environment)}
@@ -90,9 +98,10 @@ class Lab(contextlib.ExitStack):
             "(?<=<group-time-limit>)[^<]*", f"PT{timers['TNG2']}S",
             (FIXTURES / "service-configuration.xml").read_text()))
         for team, members in enumerate(self.teams):
-            for kind in KINDS:
+            for kind, listed in {**dict.fromkeys(KINDS, members), "joint": members[:1],
+                                 "aid": members[1:]}.items():
                 (self.documents / f"{kind}{team}.xml").write_text(
-                    group_document(kind, team, members, timers))
+                    group_document(kind, team, listed, timers))
             for n in members:
                 (self.documents / f"u{n}.xml").write_text(
                     profile_document(n, team, n == members[0]))

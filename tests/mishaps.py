@@ -5,7 +5,7 @@ import pathlib
 import sys
 import time
 
-from crowd import user
+from crowd import TAGS, user
 from lab import Lab, group
 from phones import Dialog, Phones, expect, until
 
@@ -21,20 +21,24 @@ async def listening(lab):
 
 
 async def sigterm(program):
-    with Lab(program, 4) as lab:
+    with Lab(program, 5) as lab:
         phones = await listening(lab)
         calls = [await phones.established("call", 0), await phones.established("chat", 1),
-                 Dialog(phones, 6)]
+                 Dialog(phones, 6), await phones.established("joint", 4)]
         expect(200, await calls[2].call("private", user(7)))
+        calls.append(Dialog(phones, 4, "sip:pre-established@example.org"))
+        expect(200, await calls[-1].invite(TAGS, [("sdp", phones.sdp)]))
         await phones.subscribe(calls[0], group("call", 0))
         phones.manner.update({10: 180, 11: 180})
         ringing = asyncio.create_task(phones.group_call("call", 3))
-        await phones.invited([1, 2, 7, 10, 11])
+        await phones.invited([1, 2, 7, 10, 11, 13, 14])
         await until(lambda: heard(phones, "NOTIFY", "Subscription-State: active") and all(
             leg["state"] == "connected" for leg in lab.ask("legs") if leg["user"] == user(1)))
+        assert {leg["role"] for leg in lab.ask("legs")} == {
+            "controlling", "participating", "non-controlling"}
         await asyncio.to_thread(lab.stop)
         await until(lambda: all(call.ended.done() for call in calls))
-        await phones.invited([1, 2, 7, 10, 11], False)
+        await phones.invited([1, 2, 7, 10, 11, 13, 14], False)
         assert (await ringing)[1].status >= 400
         assert heard(phones, "NOTIFY", "Subscription-State: terminated")
 
@@ -46,10 +50,10 @@ async def broken_reload(program):
         (lab.documents / "sos0.xml").unlink()
         (lab.documents / "chat0.xml").write_text("<group>\n<list>\n</group>\n")
         assert "chat0.xml:3: " in lab.ask("reload")["message"]
-        assert lab.ask("status")["groups"] == 3
+        assert lab.ask("status")["groups"] == 5
         await phones.established("chat", 0)
         (lab.documents / "chat0.xml").unlink()
-        assert lab.ask("reload")["groups"] == 1
+        assert lab.ask("reload")["groups"] == 3
         expect(200, await running.hang_up())
         await asyncio.to_thread(lab.stop)
 
@@ -60,7 +64,7 @@ async def stale_socket(program):
         lab.server.wait()
         assert (lab.folder / "socket").is_socket()
         lab.start()
-        assert lab.ask("status")["groups"] == 3
+        assert lab.ask("status")["groups"] == 5
         lab.stop()
 
 

@@ -8,7 +8,7 @@ import socket
 import time
 
 from crowd import ICSI, PATIENCE_S, TAGS, info, multipart, open_socket, sdp, token, user
-from lab import KINDS, group
+from lab import GROUPS_OF_USER, group
 
 PSI = "sip:participating@example.org"
 SETTINGS = ("<poc-settings xmlns='urn:oma:params:xml:ns:poc:poc-settings'><entity id='urn:uuid:%d'>"
@@ -63,9 +63,8 @@ class Dialog:
         raise AssertionError(f"no answer to {request}")
 
     async def call(self, kind, target, emergency=False):
-        self.phones.dialogs[self.id] = self
-        response = await self.ask(
-            "INVITE", TAGS + ["Resource-Priority: mcpttp.15"] * emergency
+        return await self.invite(
+            TAGS + ["Resource-Priority: mcpttp.15"] * emergency
             + ["Answer-Mode: Manual"] * (kind == "private"),
             [("sdp", self.phones.sdp), info(
                 self.number, f"<session-type>{kind}</session-type>"
@@ -74,6 +73,10 @@ class Dialog:
             + [("resource-lists+xml",
                 "<resource-lists xmlns='urn:ietf:params:xml:ns:resource-lists'>"
                 f"<list><entry uri='{target}'/></list></resource-lists>")] * (kind == "private"))
+
+    async def invite(self, headers, parts):
+        self.phones.dialogs[self.id] = self
+        response = await self.ask("INVITE", headers, parts)
         self.to = response.header("To")
         if response.status == 200:
             self.uri = re.search("<([^>]*)", response.header("Contact"))[1]
@@ -182,7 +185,7 @@ class Phones:
                 [info(number, f"<mcptt-request-uri>{user(number)}</mcptt-request-uri>"),
                  ("poc-settings+xml", SETTINGS % number)]))
         await until(lambda: all(
-            list(binding["groups"].values()) == ["affiliated"] * len(KINDS)
+            list(binding["groups"].values()) == ["affiliated"] * GROUPS_OF_USER
             for binding in self.lab.ask("bindings")))
         return self
 

@@ -13,15 +13,34 @@
 #include <sofia-sip/nta_tport.h>
 #include <sofia-sip/tport.h>
 
-static int last_read = -1;
+enum {
+    STREAM_READ = 8 << 10
+};
 
-/* Replaces sofia's own, which it calls before each read: it has no way to ask for a socket. */
+static int last_read = -1;
+static bool left_unread;
+
+static bool is_stream(int fd)
+{
+    int type = 0;
+    socklen_t size = sizeof(type);
+
+    return getsockopt(fd, SOL_SOCKET, SO_TYPE, &type, &size) == 0 && type == SOCK_STREAM;
+}
+
+/*
+ * Replaces sofia's own, which it calls before each read: it has no way to ask for a socket. It
+ * would also take in megabytes of a stream at once, and stall the loop for many seconds on them.
+ */
 issize_t su_getmsgsize(su_socket_t socket)
 {
     int size = -1;
 
+    if (ioctl(socket, FIONREAD, &size) < 0)
+        return -1;
     last_read = socket;
-    return ioctl(socket, FIONREAD, &size) < 0 ? -1 : size;
+    left_unread = size > STREAM_READ && is_stream(socket);
+    return left_unread ? STREAM_READ : size;
 }
 
 /* A small buffer overflows before any wait is long. */
@@ -78,6 +97,8 @@ unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming)
     unsigned waited =
         tport_is_udp(transport) ? datagram_waited_ms(last_read) : stream_waited_ms(&wire->batch);
 
+    if (left_unread && tport_is_tcp(transport) && !tport_has_tls(transport))
+        waited = UINT_MAX;
     tport_unref(transport);
     return waited;
 }
