@@ -18,6 +18,7 @@ from lab import Lab, group
 from phones import Dialog, Phones, expect, until
 
 HEAP_SLACK = 1 << 20  # for malloc's caches, and for hash tables, which do not shrink
+REST_PATIENCE_S = 150  # a transaction may wait 32 s for its answer, and then lingers as long
 COUNTS = ("sessions", "legs", "subscriptions", "transactions", "timers", "descriptors")
 FLOOD_S, CAPACITY_S, SHARE, PERIOD_S = 20, 5, 0.1, 0.002
 
@@ -87,7 +88,7 @@ MIX = (prearranged, chat, private, emergency, refused, cancelled, watched, decli
 
 
 async def come_to_rest(lab):
-    await until(lambda: lab.ask("status")["transactions"] == 0, 0.25)
+    await until(lambda: lab.ask("status")["transactions"] == 0, 0.25, REST_PATIENCE_S)
     return lab.ask("status")
 
 

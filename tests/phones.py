@@ -16,8 +16,8 @@ SETTINGS = ("<poc-settings xmlns='urn:oma:params:xml:ns:poc:poc-settings'><entit
 ECHOED = re.compile(r"\r\n(?:Via|From|Call-ID|CSeq): [^\r]*")
 
 
-async def until(condition, pause_s=0.02):
-    deadline = time.monotonic() + PATIENCE_S
+async def until(condition, pause_s=0.02, patience_s=PATIENCE_S):
+    deadline = time.monotonic() + patience_s
     while not condition():
         assert time.monotonic() < deadline, "never came true"
         await asyncio.sleep(pause_s)

@@ -14,11 +14,12 @@
 #include <sofia-sip/tport.h>
 
 enum {
-    STREAM_READ = 8 << 10
+    STREAM_READ = 8 << 10,
+    BACKLOG_GAP_US = 50000
 };
 
 static int last_read = -1;
-static bool left_unread;
+static uint64_t behind_until_us; /* a sender refills its window in steps, so a backlog has gaps */
 
 static bool is_stream(int fd)
 {
@@ -39,8 +40,10 @@ issize_t su_getmsgsize(su_socket_t socket)
     if (ioctl(socket, FIONREAD, &size) < 0)
         return -1;
     last_read = socket;
-    left_unread = size > STREAM_READ && is_stream(socket);
-    return left_unread ? STREAM_READ : size;
+    if (size <= STREAM_READ || !is_stream(socket))
+        return size;
+    behind_until_us = clock_now_us() + BACKLOG_GAP_US;
+    return STREAM_READ;
 }
 
 /* A small buffer overflows before any wait is long. */
@@ -97,7 +100,7 @@ unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming)
     unsigned waited =
         tport_is_udp(transport) ? datagram_waited_ms(last_read) : stream_waited_ms(&wire->batch);
 
-    if (left_unread && tport_is_tcp(transport) && !tport_has_tls(transport))
+    if (!tport_is_udp(transport) && clock_now_us() < behind_until_us)
         waited = UINT_MAX;
     tport_unref(transport);
     return waited;
