@@ -41,12 +41,12 @@ int su_root_yield(su_root_t *root)
  * Also replaces sofia's own, which reads the wall clock: a step would move every SIP timer. In
  * whole milliseconds, since sofia spins through the fraction of one that is left before a deadline.
  */
-void su_time(su_time_t *time)
+void su_time(su_time_t *tv)
 {
     uint64_t ms = clock_now_us() / 1000;
 
-    if (time)
-        *time = (su_time_t){.tv_sec = ms / 1000, .tv_usec = ms % 1000 * 1000};
+    if (tv)
+        *tv = (su_time_t){.tv_sec = ms / 1000, .tv_usec = ms % 1000 * 1000};
 }
 
 static int on_loop_ready(su_root_magic_t *magic, su_wait_t *wait, su_wakeup_arg_t *argument)
