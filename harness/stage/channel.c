@@ -40,6 +40,15 @@ static enum port port_for(const char *kind)
     return packet_family(kind) == FAMILY_SPEECH ? PORT_SPEECH : PORT_CONTROL;
 }
 
+/* As the server knows it, like that of a SIP message: the bound address may be a wildcard. */
+static char *local_text(const struct channel *channel, const union address *bound)
+{
+    union address shown = *gate_advertised(channel->all->relay->gate);
+
+    address_set_port(&shown, address_port(bound));
+    return address_text(&shown);
+}
+
 static struct entry *record(const struct channel *channel, enum entry_kind kind,
                             struct message *packet, const union address *remote)
 {
@@ -50,8 +59,8 @@ static struct entry *record(const struct channel *channel, enum entry_kind kind,
     entry->party = str_copy(dialog->party->name);
     entry->dialog = str_copy(dialog->name);
     entry->transport = str_copy("UDP");
-    entry->local = address_text(packet->port == PORT_SPEECH ? &dialog->media.speech_address
-                                                            : &dialog->media.floor_address);
+    entry->local = local_text(channel, packet->port == PORT_SPEECH ? &dialog->media.speech_address
+                                                                   : &dialog->media.floor_address);
     entry->remote = address_text(remote);
     return entry;
 }
@@ -281,7 +290,7 @@ static int bind_foreign(const struct channel *channel, struct entry *entry)
     const int fd = address_bind(&address, SOCK_DGRAM);
 
     free(entry->local);
-    entry->local = address_text(&address);
+    entry->local = local_text(channel, &address);
     return fd;
 }
 
