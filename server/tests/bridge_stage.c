@@ -12,8 +12,8 @@
 #define RIGHT(name) "<allow-" name ">true</allow-" name ">"
 #define PRIVATE_RIGHTS                                                                             \
     RIGHT("private-call")                                                                          \
-    RIGHT("private-call-participation") RIGHT("request-first-to-answer-"                           \
-                                              "call")
+    RIGHT("private-call-participation")                                                            \
+    RIGHT("request-first-to-answer-call")
 #define ENTRY(element, name) "<" element "><uri-entry>" ID(name) "</uri-entry></" element ">"
 #define ANY_GROUP                                                                                  \
     "<entry entry-info='UseCurrentlySelectedGroup'><uri-entry>" GROUP_ID "</uri-entry></entry>"
