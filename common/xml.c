@@ -62,6 +62,15 @@ static void on_doctype(void *parser, const xmlChar *name, const xmlChar *public_
     refuse(parser, "a DOCTYPE is not allowed");
 }
 
+/* libxml2 writes a namespace name unescaped. The array holds pairs of prefix and name. */
+static bool declares_markup(int count, const xmlChar **namespaces)
+{
+    for (int i = 0; i < count; i++)
+        if (xmlStrchr(namespaces[2 * i + 1], '<'))
+            return true;
+    return false;
+}
+
 static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
                      int namespace_count, const xmlChar **namespaces, int attribute_count,
                      int defaulted_count, const xmlChar **attributes)
@@ -72,6 +81,8 @@ static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, c
         refuse(parser, "elements are nested too deeply");
     else if (attribute_count + namespace_count > MAX_ATTRIBUTES)
         refuse(parser, TOO_MANY_ATTRIBUTES);
+    else if (declares_markup(namespace_count, namespaces))
+        refuse(parser, "a namespace name holds a <");
     else
         xmlSAX2StartElementNs(parser, name, prefix, uri, namespace_count, namespaces,
                               attribute_count, defaulted_count, attributes);

@@ -18,6 +18,8 @@ void target_start(struct vec *seeds)
     SEED(seeds, SAMPLE_MULTIPART_TYPE "\n" SAMPLE_MULTIPART);
     SEED(seeds, "Multipart/Mixed; boundary=\"a b\"\npreamble\n--a b \n\nplain\n--a b--");
     SEED(seeds, SAMPLE_INFO);
+    SEED(seeds, "<a xmlns='urn:&lt;'/>");
+    SEED(seeds, "<a xmlns:b='urn:&amp;&quot;&apos;&gt;&#10;'/>");
     SEED(seeds, "<!DOCTYPE a [<!ENTITY e \"x\">]><a>&e;</a>");
     SEED(seeds, SAMPLE_FLOOR_PACKET SAMPLE_SESSION_PACKET);
     SEED(seeds, "\xFF\xFE{\0\"\0\x3D\xD8\0\xDE\"\0:\0[\0]\0}\0");

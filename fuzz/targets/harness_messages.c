@@ -41,6 +41,8 @@ void target_start(struct vec *seeds)
     for (size_t i = 0; i < ARRAY_LEN(fields); i++)
         REQUIRE(!field_fault(fields[i]));
     SEED(seeds, SAMPLE_REQUEST);
+    SEED(seeds, "SIP/2.0 401 Unauthorized\r\n" SAMPLE_HEADERS
+                "WWW-Authenticate: Digest realm=b,nonce=n,opaque=\"a\rb\"\r\n\r\n");
     SEED(seeds, "SIP/2.0 200 OK\r\n" SAMPLE_HEADERS "c: application/sdp\r\n\r\n" SAMPLE_SDP);
     SEED(seeds, "SIP/2.0 401 Unauthorized\r\n" SAMPLE_HEADERS
                 "WWW-Authenticate: Digest realm=\"a\\\"\", nonce=\"n\", qop=\"auth-int,auth\"\r\n"

@@ -128,8 +128,8 @@ static char *hash(const struct algorithm *algorithm, char *input)
 static void add_quoted(struct text *line, const char *before, const char *value)
 {
     text_addf(line, "%s=\"", before);
-    for (const char *c = value; *c; c++)
-        text_addf(line, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
+    for (const char *c = value; *c; c++) /* a line end cannot be escaped (RFC 3261 25.1) */
+        text_addf(line, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", strchr("\r\n", *c) ? ' ' : *c);
     text_add(line, "\"");
 }
 
