@@ -65,8 +65,8 @@ static void on_doctype(void *parser, const xmlChar *name, const xmlChar *public_
 /* libxml2 writes a namespace name unescaped. The array holds pairs of prefix and name. */
 static bool declares_markup(int count, const xmlChar **namespaces)
 {
-    for (int i = 0; i < count; i++)
-        if (xmlStrchr(namespaces[2 * i + 1], '<'))
+    for (int i = 1; i < 2 * count; i += 2)
+        if (xmlStrchr(namespaces[i], '<'))
             return true;
     return false;
 }
