@@ -121,25 +121,32 @@ char *str_format(const char *format, ...)
     return mem_resize(text.data, text.length + 1, 1);
 }
 
-char *str_trimmed(const char *bytes, size_t size)
+size_t str_trim(const char **bytes, size_t size)
 {
-    while (size && isspace((unsigned char)bytes[size - 1]))
+    while (size && isspace((unsigned char)(*bytes)[size - 1]))
         size--;
-    while (size && isspace((unsigned char)*bytes)) {
-        bytes++;
+    while (size && isspace((unsigned char)**bytes)) {
+        ++*bytes;
         size--;
     }
+    return size;
+}
+
+char *str_trimmed(const char *bytes, size_t size)
+{
+    size = str_trim(&bytes, size);
     return mem_copy(bytes, size);
 }
 
 bool str_is(const char *a, const char *b)
 {
-    return a && b && strcmp(a, b) == 0;
+    return a && b && *a == *b && strcmp(a, b) == 0;
 }
 
 bool str_is_nocase(const char *a, const char *b)
 {
-    return a && b && strcasecmp(a, b) == 0;
+    /* Most comparisons are settled by the first letter. */
+    return a && b && (*a | 0x20) == (*b | 0x20) && strcasecmp(a, b) == 0;
 }
 
 bool str_starts(const char *string, const char *prefix)

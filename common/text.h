@@ -32,6 +32,8 @@ void text_free(struct text *text);
 /* NULL gives NULL. */
 char *str_copy(const char *string);
 char *str_format(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));
+/* Moves past the white space at the start, and returns the size without that at both ends. */
+size_t str_trim(const char **bytes, size_t size);
 /* A copy of size bytes without the white space at both ends. */
 char *str_trimmed(const char *bytes, size_t size) __attribute__((returns_nonnull));
 /* In these three, NULL matches nothing. */

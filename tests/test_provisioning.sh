@@ -111,7 +111,7 @@ test_the_command_gets_the_cast_in_lanes() {
     write_profile '{command: "cp -r \"$MCPTT_FIXTURES\"/. store && ./reload"}'
     exits 0 "$harness" run --target lab.json prearranged.call.basic prearranged.tng1.abandon
     shows ' 2 pass, '
-    shows 'user=sip:bob\.lane1@lab\.example' server.log
+    eventually grep -q 'user=sip:bob\.lane1@lab\.example' server.log
     [ -z "$(ls tmp)" ] || fail "the exported folder is left"
     stop_server
 }

@@ -4,7 +4,6 @@
 #include "common/vec.h"
 #include "server/core/clock.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -114,16 +113,29 @@ static void add_field(struct text *text, const char *before, const char *value, 
     text_add(text, after);
 }
 
+/* Without printf, which took a tenth of a call's instructions here. */
+static void add_digits(struct text *text, const char *before, uint64_t number, size_t least)
+{
+    char digits[20];
+    size_t count = 0;
+
+    for (; number || count < least; number /= 10)
+        digits[sizeof(digits) - ++count] = (char)('0' + number % 10);
+    text_add(text, before);
+    text_add_bytes(text, digits + sizeof(digits) - count, count);
+}
+
 static void add_number(struct text *text, const char *before, uint64_t number)
 {
     if (number)
-        text_addf(text, "%s%" PRIu64, before, number);
+        add_digits(text, before, number, 1);
 }
 
 void event_add_text(struct text *text, const struct event *event)
 {
-    text_addf(text, "%" PRIu64 ".%03" PRIu64 " #%" PRIu64, event->time_ms / 1000,
-              event->time_ms % 1000, event->seq);
+    add_digits(text, "", event->time_ms / 1000, 1);
+    add_digits(text, ".", event->time_ms % 1000, 3);
+    add_digits(text, " #", event->seq, 1);
     add_field(text, " ", event->scope.role, "");
     add_field(text, " ", event->kind, "");
     add_field(text, " ", event->name, "");
@@ -139,7 +151,8 @@ void event_add_text(struct text *text, const struct event *event)
 
 void event_add_json(struct text *text, const struct event *event)
 {
-    text_addf(text, "{\"seq\":%" PRIu64 ",\"time\":%" PRIu64, event->seq, event->time_ms);
+    add_digits(text, "{\"seq\":", event->seq, 1);
+    add_digits(text, ",\"time\":", event->time_ms, 1);
     add_field(text, ",\"role\":\"", event->scope.role, "\"");
     add_field(text, ",\"kind\":\"", event->kind, "\"");
     add_field(text, ",\"group\":\"", event->scope.group, "\"");

@@ -1,5 +1,6 @@
 #include "server/core/log.h"
 
+#include "server/core/clock.h"
 #include "server/core/event.h"
 
 #include <ctype.h>
@@ -10,6 +11,7 @@
 
 enum {
     BUFFER_LIMIT = 4 << 20,
+    BATCH_US = 5000,
     CLOSE_WAIT_MS = 100
 };
 
@@ -17,6 +19,7 @@ static int log_fd = -1;
 static bool is_file;
 static struct text buffer;
 static size_t lost;
+static uint64_t batch_end_us;
 
 static void on_event(void *owner, const struct event *event)
 {
@@ -77,6 +80,21 @@ static void write_out(int wait_ms)
 void log_flush(void)
 {
     write_out(0);
+}
+
+uint64_t log_flush_batch(void)
+{
+    if (!buffer.length && !lost)
+        return UINT64_MAX;
+
+    uint64_t now = clock_now_us();
+
+    if (now < batch_end_us)
+        return batch_end_us;
+    log_flush();
+    /* A reader that is behind takes little at a time, so it is offered more at every turn. */
+    batch_end_us = buffer.length ? now : now + BATCH_US;
+    return UINT64_MAX;
 }
 
 void log_close(void)

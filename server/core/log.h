@@ -4,11 +4,15 @@
 
 #include "common/text.h"
 
+#include <stdint.h>
+
 void log_open(int fd);
 /* A library's diagnostics, which take the same way out so that they cannot block either. */
 void log_library(const char *format, va_list arguments) PRINTF_LIKE(1, 0);
 /* Writes what the reader will take now. */
 void log_flush(void);
+/* The same, but lines that follow a write closely wait for company. Returns when to call again. */
+uint64_t log_flush_batch(void);
 /* Waits briefly for the reader to take the rest. */
 void log_close(void);
 

@@ -83,7 +83,8 @@ bool loop_dispatch(void)
 
 void loop_prepare(void)
 {
-    uint64_t due = timers_next_due_us();
+    uint64_t log_due = log_flush_batch();
+    uint64_t due = log_due < timers_next_due_us() ? log_due : timers_next_due_us();
 
     /* An alarm that comes too soon finds nothing due, which is cheaper than moving it. */
     if (due < armed_us) {
@@ -93,5 +94,4 @@ void loop_prepare(void)
         timerfd_settime(alarm_watch.fd, TFD_TIMER_ABSTIME, &when, NULL);
         armed_us = due;
     }
-    log_flush();
 }

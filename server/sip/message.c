@@ -28,13 +28,11 @@ static const char *const long_names['z' - 'a' + 1] = {
     ['y' - 'a'] = "Identity",
 };
 
-static const char *long_name(const char *name)
+static const char *long_name(char compact)
 {
-    int letter = name[0] | 0x20;
+    int letter = compact | 0x20;
 
-    if (letter < 'a' || letter > 'z' || name[1] || !long_names[letter - 'a'])
-        return name;
-    return long_names[letter - 'a'];
+    return letter < 'a' || letter > 'z' ? NULL : long_names[letter - 'a'];
 }
 
 void sip_message_free(struct sip_message *message)
@@ -62,17 +60,45 @@ void sip_message_copy(struct sip_message *to, const struct sip_message *from)
         sip_add(to, header->name, header->value);
 }
 
-void sip_add(struct sip_message *message, const char *name, const char *value)
+static void add(struct sip_message *message, const char *name, size_t name_size, const char *value,
+                size_t size)
 {
-    name = long_name(name);
+    const char *spelled_out = name_size == 1 ? long_name(name[0]) : NULL;
 
-    struct sip_header *header = mem_alloc(sizeof(*header) + strlen(name) + strlen(value) + 2);
-    char *copy = stpcpy(header->name, name) + 1;
+    if (spelled_out) {
+        name = spelled_out;
+        name_size = strlen(name);
+    }
 
-    for (size_t i = 0; value[i]; i++)
+    struct sip_header *header = mem_resize(NULL, 1, sizeof(*header) + name_size + size + 2);
+    char *copy = header->name + name_size + 1;
+
+    memcpy(header->name, name, name_size);
+    header->name[name_size] = '\0';
+    for (size_t i = 0; i < size; i++)
         copy[i] = (char)((unsigned char)value[i] < ' ' || value[i] == 0x7f ? ' ' : value[i]);
+    copy[size] = '\0';
     header->value = copy;
     vec_add(&message->headers, header);
+}
+
+void sip_add(struct sip_message *message, const char *name, const char *value)
+{
+    add(message, name, strlen(name), value, strlen(value));
+}
+
+void sip_add_line(struct sip_message *message, const char *line, size_t size)
+{
+    const char *colon = memchr(line, ':', size);
+
+    if (!colon)
+        return;
+
+    const char *value = colon + 1;
+    size_t value_size = str_trim(&value, (size_t)(line + size - value));
+    size_t name_size = str_trim(&line, (size_t)(colon - line));
+
+    add(message, line, name_size, value, strnlen(value, value_size));
 }
 
 void sip_addf(struct sip_message *message, const char *name, const char *format, ...)

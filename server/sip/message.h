@@ -39,6 +39,8 @@ void sip_message_copy(struct sip_message *to, const struct sip_message *from);
 
 /* Control characters in the value become spaces, so no text can break out of its header. */
 void sip_add(struct sip_message *message, const char *name, const char *value);
+/* The same for a line, NAME: VALUE. Without a colon, it adds nothing. */
+void sip_add_line(struct sip_message *message, const char *line, size_t size);
 void sip_addf(struct sip_message *message, const char *name, const char *format, ...)
     PRINTF_LIKE(3, 4);
 /* Copies every header of that name, if there is any. */

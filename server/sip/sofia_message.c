@@ -4,6 +4,7 @@
 #include "common/mem.h"
 
 #include <netdb.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,28 +33,13 @@ void sofia_content_init(struct sofia_content *converted, const struct sip_messag
     }
 }
 
-static void add_line(struct sip_message *message, const char *line, size_t size)
-{
-    const char *colon = memchr(line, ':', size);
-
-    if (!colon)
-        return;
-
-    char *name = str_trimmed(line, (size_t)(colon - line));
-    char *value = str_trimmed(colon + 1, (size_t)(line + size - colon - 1));
-
-    sip_add(message, name, value);
-    free(name);
-    free(value);
-}
-
 static void add_header(struct sip_message *message, const msg_header_t *header)
 {
     const msg_hclass_t *class = header->sh_class;
 
     /* sofia merges the lines of a token list, and forgets the text of a header that it edits. */
     if (header->sh_data && class->hc_kind != msg_kind_list) {
-        add_line(message, header->sh_data, header->sh_len);
+        sip_add_line(message, header->sh_data, header->sh_len);
     } else if (class->hc_name && class->hc_name[0]) {
         char *value = sip_header_as_string(NULL, (const sip_header_t *)header);
 
@@ -62,24 +48,40 @@ static void add_header(struct sip_message *message, const msg_header_t *header)
     }
 }
 
-static char *source_of(msg_t *msg, const sip_t *sip)
+/* "sip:HOST:PORT;transport=", or NULL. Most messages come from where the last one did. */
+static const char *uri_start(const su_addrinfo_t *from)
 {
-    const su_addrinfo_t *from = msg_addrinfo(msg);
-    const char *protocol = sip->sip_via ? strrchr(sip->sip_via->v_protocol, '/') : NULL;
+    static struct sockaddr_storage last;
+    static char start[sizeof("sip:[]:;transport=") + NI_MAXHOST + NI_MAXSERV];
     char host[NI_MAXHOST];
     char port[NI_MAXSERV];
 
-    if (nta_sip_is_internal(sip) ||
-        getnameinfo(from->ai_addr, (socklen_t)from->ai_addrlen, host, sizeof(host), port,
+    if (!from->ai_addrlen || from->ai_addrlen > sizeof(last))
+        return NULL;
+    if (*start && memcmp(&last, from->ai_addr, from->ai_addrlen) == 0)
+        return start;
+    if (getnameinfo(from->ai_addr, (socklen_t)from->ai_addrlen, host, sizeof(host), port,
                     sizeof(port), NI_NUMERICHOST | NI_NUMERICSERV) != 0)
         return NULL;
+    memcpy(&last, from->ai_addr, from->ai_addrlen);
+    snprintf(start, sizeof(start),
+             strchr(host, ':') ? "sip:[%s]:%s;transport=" : "sip:%s:%s;transport=", host, port);
+    return start;
+}
 
-    const char *transport = str_is_nocase(protocol, "/TLS")   ? "tls"
-                            : str_is_nocase(protocol, "/TCP") ? "tcp"
-                                                              : "udp";
+static char *source_of(msg_t *msg, const sip_t *sip)
+{
+    const char *start = nta_sip_is_internal(sip) ? NULL : uri_start(msg_addrinfo(msg));
+    const char *protocol = sip->sip_via ? strrchr(sip->sip_via->v_protocol, '/') : NULL;
+    struct text source = {0};
 
-    return strchr(host, ':') ? str_format("sip:[%s]:%s;transport=%s", host, port, transport)
-                             : str_format("sip:%s:%s;transport=%s", host, port, transport);
+    if (!start)
+        return NULL;
+    text_add(&source, start);
+    text_add(&source, str_is_nocase(protocol, "/TLS")   ? "tls"
+                      : str_is_nocase(protocol, "/TCP") ? "tcp"
+                                                        : "udp");
+    return text_take(&source);
 }
 
 void sofia_read(struct sip_message *message, msg_t *msg)
