@@ -13,6 +13,9 @@
 #include <time.h>
 #include <unistd.h>
 
+/* In place of the fake one: sofia's timers follow this clock, and here they must expire. */
+#include "server/core/clock.c" /* NOLINT(bugprone-suspicious-include) */
+
 /* Runs the loop until the condition holds. The deadline only turns a hang into a failure. */
 #define RUN_UNTIL(condition)                                                                       \
     for (uint64_t end = clock_now_us() + 20000000; !(condition); transport_step(wire, 5))          \
