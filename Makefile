@@ -3,11 +3,11 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc)
 
-SERVER_LIBRARIES := sofia-sip-ua libxml-2.0 jansson libjwt libcurl
-HARNESS_LIBRARIES := libxml-2.0 jansson libjwt openssl libcurl
+SERVER_LIBRARIES := sofia-sip-ua libxml-2.0 jansson libjwt libcurl jemalloc
+HARNESS_LIBRARIES := libxml-2.0 jansson libjwt openssl libcurl jemalloc
 
 RUN_PACKAGES := gcc libc6-dev pkg-config libsofia-sip-ua-dev libxml2-dev libjansson-dev \
-	libjwt-dev libssl-dev libcurl4-openssl-dev sip-tester
+	libjwt-dev libssl-dev libcurl4-openssl-dev libjemalloc-dev sip-tester
 TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev chromium tshark jq kamailio nginx-light openssl procps python3
 TEST_PACKAGES += dpkg-dev groff-base $(if $(findstring clang,$(CC)),libclang-rt-dev)
 LINT_PACKAGES := $(TEST_PACKAGES) clang clang-format clang-tidy

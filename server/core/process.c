@@ -3,7 +3,7 @@
 #include "server/core/loop.h"
 
 #include <dirent.h>
-#include <malloc.h>
+#include <jemalloc/jemalloc.h>
 #include <signal.h>
 #include <sys/epoll.h>
 #include <sys/resource.h>
@@ -70,9 +70,15 @@ size_t process_heap_bytes(void)
 #ifdef __SANITIZE_ADDRESS__
     return __sanitizer_get_current_allocated_bytes();
 #else
-    struct mallinfo2 heap = mallinfo2();
+    uint64_t epoch = 1;
+    size_t allocated = 0;
+    size_t size = sizeof(allocated);
 
-    return heap.uordblks + heap.hblkhd;
+    /* Blocks in its cache would count as used, and its figures date from the last epoch. */
+    mallctl("thread.tcache.flush", NULL, NULL, NULL, 0);
+    mallctl("epoch", NULL, NULL, &epoch, sizeof(epoch));
+    mallctl("stats.allocated", &allocated, &size, NULL, 0);
+    return allocated;
 #endif
 }
 
