@@ -58,7 +58,9 @@ struct wire_server {
 
 /* Content as sofia's tags take it. It borrows from the content. */
 struct sofia_content {
-    sip_unknown_t *headers; /* free it */
+    struct text lines;      /* free it */
+    sip_unknown_t *headers; /* NULL, or the next member */
+    sip_unknown_t headers_storage;
     sip_payload_t *payload; /* NULL, or the next member */
     sip_payload_t payload_storage;
 };

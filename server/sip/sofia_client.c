@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <sofia-sip/msg_header.h>
+
 struct wire_client {
     struct wire_dialog *dialog;
     nta_outgoing_t *outgoing;
@@ -30,6 +32,18 @@ static void send_ack(struct wire_dialog *dialog, const sip_t *response)
     cseq.cs_method = sip_method_ack;
     cseq.cs_method_name = "ACK";
     nta_outgoing_destroy(sofia_send(dialog, "ACK", &cseq, NULL, NULL, NULL));
+}
+
+/* The transaction lingers for 32 s, but never sends its request again. */
+static void drop_offer(nta_outgoing_t *answered)
+{
+    msg_t *request = nta_outgoing_getrequest(answered);
+    sip_t *sip = sip_object(request);
+    sip_payload_t *body = sip ? sip->sip_payload : NULL;
+
+    if (body && msg_header_remove(request, (msg_pub_t *)sip, (msg_header_t *)body) == 0)
+        su_free(msg_home(request), body);
+    msg_destroy(request);
 }
 
 static int ignore_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
@@ -132,10 +146,12 @@ static int on_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
         sofia_read(&response, nta_outgoing_getresponse(outgoing));
         if ((is_reliable || status / 100 == 2) && sofia_refreshes_target(method))
             sofia_update_dialog(client->dialog, sip);
-        if (is_reliable)
+        if (is_reliable) {
             send_prack(client, sip);
-        else if (status / 100 == 2 && method == sip_method_invite)
+        } else if (status / 100 == 2 && method == sip_method_invite) {
             send_ack(client->dialog, sip);
+            drop_offer(outgoing);
+        }
     }
     response.status = status;
     if (!response.method)

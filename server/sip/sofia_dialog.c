@@ -223,7 +223,7 @@ nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const
         target ? NULL : URL_STRING_MAKE(dialog->uri), TAG_IF(cseq, SIPTAG_CSEQ(cseq)),
         SOFIA_CONTENT_TAGS(converted), TAG_END());
 
-    free(converted.headers);
+    text_free(&converted.lines);
     return outgoing;
 }
 

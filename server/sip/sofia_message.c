@@ -11,20 +11,25 @@
 #include <sofia-sip/msg_addr.h>
 #include <sofia-sip/msg_header.h>
 
+/* All our lines pass as one header of sofia's, which would keep a block or two for each. */
 void sofia_content_init(struct sofia_content *converted, const struct sip_message *content)
 {
     size_t count = content ? content->headers.count : 0;
 
     *converted = (struct sofia_content){0};
-    if (count)
-        converted->headers = mem_resize(NULL, count, sizeof(sip_unknown_t));
     for (size_t i = 0; i < count; i++) {
         const struct sip_header *header = content->headers.items[i];
-        sip_unknown_t *unknown = sip_unknown_init(&converted->headers[i]);
 
-        unknown->un_name = header->name;
-        unknown->un_value = header->value;
-        unknown->un_next = i + 1 < count ? unknown + 1 : NULL;
+        if (i == 0) {
+            converted->headers = sip_unknown_init(&converted->headers_storage);
+            converted->headers->un_name = header->name;
+        } else {
+            text_add(&converted->lines, "\r\n");
+            text_add(&converted->lines, header->name);
+            text_add(&converted->lines, ": ");
+        }
+        text_add(&converted->lines, header->value);
+        converted->headers->un_value = converted->lines.data;
     }
     if (content && content->body_size) {
         converted->payload = sip_payload_init(&converted->payload_storage);

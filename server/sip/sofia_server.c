@@ -73,7 +73,7 @@ void wire_reply(struct wire_server *server, int status, const struct sip_message
     sofia_content_init(&converted, content);
     nta_incoming_treply(server->incoming, status, phrase_of(status), SOFIA_CONTENT_TAGS(converted),
                         TAG_END());
-    free(converted.headers);
+    text_free(&converted.lines);
 }
 
 bool wire_reply_reliably(struct wire_server *server, int status, const struct sip_message *content)
@@ -87,7 +87,7 @@ bool wire_reply_reliably(struct wire_server *server, int status, const struct si
     bool sent = nta_reliable_treply(server->incoming, on_prack, server->incoming, status,
                                     phrase_of(status), SOFIA_CONTENT_TAGS(converted), TAG_END());
 
-    free(converted.headers);
+    text_free(&converted.lines);
     return sent;
 }
 
