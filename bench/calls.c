@@ -11,7 +11,7 @@ enum {
     LINGER_S = 33,      /* 64 times T1, and a little */
     PROXY_LINGER_S = 6, /* its wait timer */
     SHORT_T1X64_MS = 4000,
-    SETTLE_S = 6, /* past that, and past T4 */
+    ENROLMENT_LINGER_S = 5, /* with that. An INVITE of the server's still lingers for 32 s */
 };
 
 /* The CPU of each call in µs, until its transactions have been freed. */
@@ -161,9 +161,9 @@ void row_members(struct bench *bench)
     bench->met = many.slowest_ms <= 300 && many.cpu_ms <= 13 * few.cpu_ms;
 }
 
-static int64_t settled_heap(struct bench *bench, struct traffic *traffic)
+static int64_t settled_heap(struct bench *bench, struct traffic *traffic, size_t linger_s)
 {
-    rig_wait(traffic, (int64_t)scaled(bench, SETTLE_S * US_PER_S));
+    rig_wait(traffic, (int64_t)scaled(bench, linger_s * US_PER_S));
     return ask_server(bench, &traffic->profile->link, "status", "heap-bytes");
 }
 
@@ -184,11 +184,11 @@ void row_heap(struct bench *bench)
     if (!traffic)
         return;
     if (traffic_enrol(traffic)) {
-        const int64_t before = settled_heap(bench, traffic);
+        const int64_t before = settled_heap(bench, traffic, ENROLMENT_LINGER_S);
 
         rig_call(traffic, calls, AT_ONCE);
 
-        const int64_t each = (settled_heap(bench, traffic) - before) / legs;
+        const int64_t each = (settled_heap(bench, traffic, LINGER_S) - before) / legs;
 
         if (ask_server(bench, &traffic->profile->link, "status", "legs") != legs)
             text_addf(&bench->errors, "the server does not hold %lld legs\n", (long long)legs);

@@ -74,7 +74,8 @@ void peer_confirm(struct peer *peer, const struct message *message)
 void peer_accept(struct peer *peer, const struct traffic *traffic, const struct user *user,
                  const struct message *invite)
 {
-    peer_free(peer);
+    free(peer->call_id);
+    free(peer->local);
     peer->call_id = str_copy(invite->call_id);
     peer->local = str_format("%s" TAG_FORMAT, message_header(invite, "To"), traffic->token,
                              user->number, user->group->serial);
