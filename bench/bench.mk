@@ -1,18 +1,23 @@
 # make bench [ROWS='cpu floor'] [SIZE=PERCENT]: see docs/performance.md.
-.PHONY: bench bench-faults
+.PHONY: bench
 
 $(BUILD)/mcptt-bench: $(call product,bench) $(BUILD)/obj/bench/main.o $(BUILD)/libharness.a \
 		$(BUILD)/libcommon.a
 	@echo "LD $@"
 	@$(call link,$(HARNESS_LIBRARIES))
 
-bench:
-	@scripts/install-packages $(RUN_PACKAGES) kamailio
-	@$(MAKE) --no-print-directory -j$(JOBS) all $(BUILD)/mcptt-bench
-	$(BUILD)/mcptt-bench $(if $(SIZE),--size $(SIZE)) $(ROWS)
+# These rows run only when they are named: see docs/faults.md.
+ENDURANCE_ROWS = $(filter overload rest,$(ROWS))
+SPEED_ROWS = $(filter-out $(ENDURANCE_ROWS),$(ROWS))
 
-# Overload, and rest after many calls: see docs/faults.md.
-bench-faults: all
-	@scripts/install-packages python3
-	@status=0; for row in overload rest; do \
-		python3 tests/endurance.py $$row $(BUILD)/mcptt-server || status=1; done; exit $$status
+bench:
+	@scripts/install-packages $(RUN_PACKAGES) kamailio python3
+	@$(MAKE) --no-print-directory -j$(JOBS) all $(BUILD)/mcptt-bench
+	@status=0; \
+	if [ -n '$(SPEED_ROWS)' ] || [ -z '$(ROWS)' ]; then \
+		$(BUILD)/mcptt-bench $(if $(SIZE),--size $(SIZE)) $(SPEED_ROWS) || status=$$?; \
+	fi; \
+	for row in $(ENDURANCE_ROWS); do \
+		python3 tests/endurance.py $$row $(BUILD)/mcptt-server || status=$$?; \
+	done; \
+	exit $$status
