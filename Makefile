@@ -96,7 +96,8 @@ sanitized:
 
 test:
 	@scripts/install-packages $(TEST_PACKAGES)
-	@$(SANITIZED) run-tests
+	@$(MAKE) --no-print-directory -j$(JOBS) all
+	@PLAIN_BUILD=$(BUILD) $(SANITIZED) run-tests
 
 run-tests: all $(BUILD)/mcptt-bench $(UNIT_TESTS:%.c=$(BUILD)/%)
 	@BUILD=$(BUILD) scripts/run-tests $(UNIT_TESTS:%.c=$(BUILD)/%) $(PROPERTY_TESTS) $(SYSTEM_TESTS)

@@ -1,6 +1,8 @@
 #!/bin/bash
 # The catalogue gives the same verdicts on every way to a separately started server.
-# CASES (globs) and WAYS narrow it.
+# CASES (globs) and WAYS narrow it. Four whole runs are too slow under the sanitizers, which
+# see each transport in test_transports.sh.
+BUILD=${PLAIN_BUILD:-${BUILD:-build}}
 . "$(dirname "$0")/transports.sh"
 
 read -ra cases <<<"${CASES:-*}"
