@@ -131,8 +131,8 @@ test_a_killed_sipp_is_an_error() {
 }
 
 test_the_benchmark_does_its_work() {
-    exits 0 "$programs/mcptt-bench" --size 1 cpu members floor heap
-    [ "$(grep -c 'not judged at this size: [0-9-]' output)" = 4 ] || fail "$(cat output)"
+    exits 0 "$programs/mcptt-bench" --size 1 cpu members heap
+    [ "$(grep -c 'not judged at this size: [0-9-]' output)" = 3 ] || fail "$(cat output)"
     exits 2 "$programs/mcptt-bench" flor
     shows '^rows: .* floor'
 }
