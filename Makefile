@@ -23,7 +23,7 @@ LANGUAGE = -std=c11 -D_GNU_SOURCE -DMCPTT_VERSION='"$(VERSION)"' -I. $(LIBRARY_F
 quoted = '$(subst ','\'',$(1))'
 link = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs $(1)) -lm $(LDLIBS)
 
-FILES := $(sort $(shell find $(wildcard common server harness bench fuzz) -name '*.[ch]'))
+FILES := $(sort $(shell find $(wildcard common server harness bench fuzz tests) -name '*.[ch]'))
 SOURCES := $(filter %.c,$(FILES))
 UNIT_TESTS := $(sort $(wildcard */tests/test_*.c))
 SYSTEM_TESTS := $(sort $(wildcard tests/test_*.sh))

@@ -1,4 +1,4 @@
-/* To be preloaded: adds to the wall clock as many hours as the file $WALL_CLOCK has bytes, less 2. */
+/* To be preloaded: adds an hour to the wall clock for each byte of $WALL_CLOCK, less two. */
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's names are reserved */
 int clock_gettime(clockid_t clock, struct timespec *now)
 {
     const char *path = getenv("WALL_CLOCK");
@@ -34,3 +35,4 @@ time_t time(time_t *now)
     clock_gettime(CLOCK_REALTIME, &exact);
     return now ? *now = exact.tv_sec : exact.tv_sec;
 }
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
