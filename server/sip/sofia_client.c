@@ -34,16 +34,37 @@ static void send_ack(struct wire_dialog *dialog, const sip_t *response)
     nta_outgoing_destroy(sofia_send(dialog, "ACK", &cseq, NULL, NULL, NULL));
 }
 
+static void drop_part(msg_t *msg, void *part)
+{
+    if (part && msg_header_remove(msg, msg_object(msg), part) == 0)
+        su_free(msg_home(msg), part);
+}
+
 /* The transaction lingers for 32 s, but never sends its request again. */
-static void drop_offer(nta_outgoing_t *answered)
+static void drop_content(nta_outgoing_t *answered)
 {
     msg_t *request = nta_outgoing_getrequest(answered);
-    sip_t *sip = sip_object(request);
-    sip_payload_t *body = sip ? sip->sip_payload : NULL;
+    const sip_t *sip = sip_object(request);
 
-    if (body && msg_header_remove(request, (msg_pub_t *)sip, (msg_header_t *)body) == 0)
-        su_free(msg_home(request), body);
+    if (sip) {
+        drop_part(request, sip->sip_payload);
+        drop_part(request, sip->sip_unknown);
+    }
     msg_destroy(request);
+}
+
+/*
+ * A lingering transaction also holds its response, which sofia never reads again and has no call
+ * to let go of. This frees the text and headers, and leaves a shell that is only fit to destroy.
+ */
+static void empty_response(nta_outgoing_t *answered)
+{
+    msg_t *response = nta_outgoing_getresponse(answered);
+    su_home_t bin = SU_HOME_INIT(bin);
+
+    su_home_move(&bin, msg_home(response));
+    su_home_deinit(&bin);
+    msg_destroy(response);
 }
 
 static int ignore_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
@@ -150,8 +171,10 @@ static int on_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
             send_prack(client, sip);
         } else if (status / 100 == 2 && method == sip_method_invite) {
             send_ack(client->dialog, sip);
-            drop_offer(outgoing);
+            drop_content(outgoing);
         }
+        if (status / 100 == 2)
+            empty_response(outgoing);
     }
     response.status = status;
     if (!response.method)

@@ -347,6 +347,27 @@ static void the_fork_that_answers_gets_the_dialog(void **state)
     assert_non_null(strstr(datagram, ";tag=late"));
 }
 
+static void an_answered_invite_still_deals_with_other_forks(void **state)
+{
+    char *destination = str_format("sip:127.0.0.1:%u", udp_port);
+    char request[sizeof(datagram)];
+
+    (void)state;
+    start("udp:127.0.0.1:0");
+    invite("sip:alice@example.invalid", destination);
+    free(destination);
+    RUN_UNTIL(udp_got("INVITE "));
+    memcpy(request, datagram, sizeof(request));
+    udp_answer(request, "200 OK", "first", "");
+    RUN_UNTIL(udp_got("ACK sip:first@"));
+    udp_answer(request, "486 Busy Here", "busy", "");
+    RUN_UNTIL(udp_got("ACK sip:bob@"));
+    udp_answer(request, "200 OK", "second", "");
+    RUN_UNTIL(udp_got("ACK sip:second@"));
+    RUN_UNTIL(udp_got("BYE sip:second@"));
+    witness_expect(&caller, "answered 200; ");
+}
+
 static void a_notify_follows_the_recorded_route_until_it_times_out(void **state)
 {
     (void)state;
@@ -448,6 +469,7 @@ int main(void)
         TEST(a_missing_prack_fails_the_invite),
         TEST(a_cancel_beats_a_200_that_waits_for_the_prack),
         TEST(the_fork_that_answers_gets_the_dialog),
+        TEST(an_answered_invite_still_deals_with_other_forks),
         TEST(a_burst_of_retransmissions_leaves_other_timers_alone),
         TEST(a_notify_follows_the_recorded_route_until_it_times_out),
         TEST(a_notify_that_overtakes_the_200_sets_the_route),
