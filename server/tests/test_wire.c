@@ -322,17 +322,24 @@ static void udp_answer(const char *request, const char *status, const char *tag,
     udp_send(text_take(&response));
 }
 
-static void the_fork_that_answers_gets_the_dialog(void **state)
+/* Has the stack call the bare socket, and returns its INVITE. */
+static const char *udp_invited(void)
 {
+    static char request[sizeof(datagram)];
     char *destination = str_format("sip:127.0.0.1:%u", udp_port);
-    char request[sizeof(datagram)];
 
-    (void)state;
     start("udp:127.0.0.1:0");
     invite("sip:alice@example.invalid", destination);
     free(destination);
     RUN_UNTIL(udp_got("INVITE "));
-    memcpy(request, datagram, sizeof(request));
+    return memcpy(request, datagram, sizeof(request));
+}
+
+static void the_fork_that_answers_gets_the_dialog(void **state)
+{
+    const char *request = udp_invited();
+
+    (void)state;
     for (int repeat = 0; repeat < 2; repeat++)
         udp_answer(request, "183 Progress", "early", "Require: 100rel\r\nRSeq: 7\r\n");
     RUN_UNTIL(udp_got("PRACK sip:early@"));
@@ -349,15 +356,9 @@ static void the_fork_that_answers_gets_the_dialog(void **state)
 
 static void an_answered_invite_still_deals_with_other_forks(void **state)
 {
-    char *destination = str_format("sip:127.0.0.1:%u", udp_port);
-    char request[sizeof(datagram)];
+    const char *request = udp_invited();
 
     (void)state;
-    start("udp:127.0.0.1:0");
-    invite("sip:alice@example.invalid", destination);
-    free(destination);
-    RUN_UNTIL(udp_got("INVITE "));
-    memcpy(request, datagram, sizeof(request));
     udp_answer(request, "200 OK", "first", "");
     RUN_UNTIL(udp_got("ACK sip:first@"));
     udp_answer(request, "486 Busy Here", "busy", "");
