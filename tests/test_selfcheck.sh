@@ -29,6 +29,13 @@ test_timers_are_checked_live_on_both_sides() {
     shows '^  late +1/1 +1/1$'
 }
 
+# The added re-INVITE's 200 gets no ACK, so the party's next move waits out its time first.
+test_a_move_after_a_missing_ack_is_still_played() {
+    exits 0 "$harness" selfcheck chat.cancel.refused.emergency --attach controlling --release 16 \
+        --only 'forbidden.*.grace.re-INVITE'
+    shows '^  forbidden +([1-9])/\1 '
+}
+
 test_a_toothless_case_is_named() {
     own_case toothless '{"absent": "BYE", "to": "bob", "clause": "6.3.3.3/2b"}'
     exits 1 "$harness" selfcheck 'mine.*' --cases mine

@@ -55,6 +55,22 @@ static bool held_when_clean(const struct site *site, const struct mutation *muta
     return false;
 }
 
+/* Then the step takes the message no more, and breaks instead of its check. */
+static bool changes_kind(const char *field, const struct message *message)
+{
+    return (str_is(field, "method") && !message->status) ||
+           (str_is(field, "dialog") && str_is(message->method, "INVITE"));
+}
+
+/* Another provisional status that the step takes, or NULL. The caller frees it. */
+static char *other_provisional(const struct step *step, int status)
+{
+    for (int other = 180; status < 200 && other < 200; other++)
+        if (other != status && kind_fits(step->what, &(struct message){.status = other}))
+            return str_format("%d", other);
+    return NULL;
+}
+
 static struct mutation *add_breach(const struct site *site, size_t index, enum breach breach)
 {
     const struct check *check = site->part->checks.items[index];
@@ -62,13 +78,19 @@ static struct mutation *add_breach(const struct site *site, size_t index, enum b
                             breach == BREACH_CHANGED ? "changed" : "removed");
     struct mutation *mutation = add(site, kind_of_field(check->field), what);
 
-    /* Out of its dialog, a re-INVITE is not the step's kind of message, so the step itself breaks.
-     */
-    if (!str_is(check->field, "dialog") ||
-        !str_is(entry_at(site->clean, site->slot->entry)->message->method, "INVITE"))
+    const struct message *message = entry_at(site->clean, site->slot->entry)->message;
+    char *status = breach == BREACH_CHANGED && str_is(check->field, "status")
+                       ? other_provisional(site->step, message->status)
+                       : NULL;
+
+    if (!changes_kind(check->field, message))
         mutation_aim(mutation, &check->citation,
                      str_format(" %s: %s is ", site->part->party, check->field));
-    mutation_mark(mutation, HANDLING_BREAK, site->clean, site->slot->entry);
+    if (status)
+        mutation_set(mutation, site->clean, site->slot->entry, "status", status);
+    else
+        mutation_mark(mutation, HANDLING_BREAK, site->clean, site->slot->entry);
+    free(status);
     mutation->check = index;
     mutation->breach = breach;
     free(what);
@@ -284,7 +306,8 @@ static void derive_general(const struct match *clean, int first_step, struct vec
         for (int k = i; k < close_limit(clean); k++) {
             const struct entry *ack = entry_at(clean, k);
 
-            if (ack->kind == ENTRY_RECEIVED && !ack->repeat &&
+            /* One that a step takes is withheld as that step's fault. */
+            if (ack->kind == ENTRY_RECEIVED && !ack->repeat && clean->takers[k] == NO_STEP &&
                 str_is(ack->message->method, "ACK") &&
                 str_is(ack->message->call_id, entry->message->call_id)) {
                 mutation = mutation_add(mutations, MUTATION_WITHHELD, clean, NO_STEP, 0, "ACK");

@@ -170,11 +170,24 @@ static enum step_result run_send(struct play *play, const struct step *step)
     return sent ? STEP_DONE : STEP_DIVERGED;
 }
 
+/* The time spent waiting for the server before a move does not count against its actors. */
+static enum step_result run_play(struct play *play)
+{
+    const int started = play->troupe.started_step;
+    const enum step_result result = troupe_play(&play->troupe, play->step, wait_overdue(play));
+
+    if (play->troupe.started_step != started) {
+        play->base_us = now_us();
+        play->troupe.news = true;
+    }
+    return result;
+}
+
 static enum step_result run_step(struct play *play, const struct step *step)
 {
     switch (step->kind) {
     case STEP_PLAY:
-        return troupe_play(&play->troupe, play->step, wait_overdue(play));
+        return run_play(play);
     case STEP_RELEASE:
         return troupe_release(&play->troupe, play->step, wait_overdue(play));
     case STEP_RESEND:

@@ -202,6 +202,7 @@ enum step_result troupe_play(struct troupe *troupe, int index, bool overdue)
         if (result != STEP_DONE)
             return result;
         troupe->started_step = index;
+        overdue = false;
     }
     VEC_FOREACH (const struct actor, actor, &troupe->actors) {
         if (actor->step != index || (actor->state != ACTOR_STARTING && !actor->failed))
