@@ -13,7 +13,7 @@ fuzz:
 		CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link' run-fuzz
 
 run-fuzz: $(FUZZ_TARGETS:%=$(BUILD)/fuzzers/%)
-	@fuzz/run $(FUZZ_SECONDS) $^
+	@fuzz/run $(JOBS) $(FUZZ_SECONDS) $^
 
 run-tests: $(PROPERTY_TESTS)
 
