@@ -14,10 +14,10 @@
 #include <sofia-sip/nta.h>
 #include <sofia-sip/sip_header.h>
 
-/* A stream's messages are read in batches, one in a turn of the loop. */
-struct sofia_batch {
-    bool open;
-    uint64_t arrived_us, started_us, ended_us;
+/* A time in which the process has not slept. */
+struct sofia_stretch {
+    long sleeps; /* how often it had before */
+    uint64_t started_us;
 };
 
 struct sip_wire {
@@ -33,7 +33,7 @@ struct sip_wire {
     void *owner;
     TAILQ_HEAD(, wire_client) orphans; /* INVITEs that outlive their owners, the oldest first */
     uint64_t orphan_life_us;
-    struct sofia_batch batch;
+    struct sofia_stretch busy;
 };
 
 struct wire_dialog {
@@ -85,7 +85,5 @@ void sofia_drop_orphans(struct sip_wire *wire, uint64_t now_us);
 
 /* For the request that is being delivered: its sip_message.waited_ms. */
 unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming);
-/* After each turn of the loop. */
-void sofia_end_batch(struct sofia_batch *batch);
 
 #endif

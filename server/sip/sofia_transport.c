@@ -260,7 +260,6 @@ void transport_step(struct sip_wire *wire, unsigned timeout_ms)
 {
     loop_prepare();
     su_root_step(wire->root, (su_duration_t)timeout_ms);
-    sofia_end_batch(&wire->batch);
     if (!TAILQ_EMPTY(&wire->orphans))
         sofia_drop_orphans(wire, clock_now_us());
 }

@@ -7,6 +7,7 @@
 #include <linux/sock_diag.h>
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/time.h>
 
@@ -14,12 +15,10 @@
 #include <sofia-sip/tport.h>
 
 enum {
-    STREAM_READ = 8 << 10,
-    BACKLOG_GAP_US = 50000
+    STREAM_READ = 8 << 10
 };
 
 static int last_read = -1;
-static uint64_t behind_until_us; /* a sender refills its window in steps, so a backlog has gaps */
 
 static bool is_stream(int fd)
 {
@@ -40,10 +39,7 @@ issize_t su_getmsgsize(su_socket_t socket)
     if (ioctl(socket, FIONREAD, &size) < 0)
         return -1;
     last_read = socket;
-    if (size <= STREAM_READ || !is_stream(socket))
-        return size;
-    behind_until_us = clock_now_us() + BACKLOG_GAP_US;
-    return STREAM_READ;
+    return size > STREAM_READ && is_stream(socket) ? STREAM_READ : size;
 }
 
 /* A small buffer overflows before any wait is long. */
@@ -72,36 +68,29 @@ static unsigned datagram_waited_ms(int fd)
     return now > arrived ? (unsigned)(now - arrived) : 0;
 }
 
-/* A stream has no stamps. A batch close behind another piled up while we worked on that one. */
-static unsigned stream_waited_ms(struct sofia_batch *batch)
+/*
+ * A stream has no stamps, and most of its queue may be at the sender. But nothing was waiting when
+ * we last slept, so count from the first call since then. Unread bytes alone say nothing: a few
+ * invitations fill 8 KiB at an idle server.
+ */
+static unsigned stream_waited_ms(struct sofia_stretch *busy)
 {
+    struct rusage usage;
     uint64_t now = clock_now_us();
 
-    if (!batch->open) {
-        bool is_close = now - batch->ended_us < batch->ended_us - batch->started_us;
-
-        batch->arrived_us = is_close ? batch->started_us : now;
-        batch->started_us = now;
-        batch->open = true;
-    }
-    return (unsigned)((now - batch->arrived_us) / 1000);
-}
-
-void sofia_end_batch(struct sofia_batch *batch)
-{
-    if (batch->open)
-        batch->ended_us = clock_now_us();
-    batch->open = false;
+    if (getrusage(RUSAGE_THREAD, &usage) < 0 || usage.ru_nvcsw == 0) /* a sandbox may not count */
+        return 0;
+    if (usage.ru_nvcsw != busy->sleeps)
+        *busy = (struct sofia_stretch){.sleeps = usage.ru_nvcsw, .started_us = now};
+    return (unsigned)((now - busy->started_us) / 1000);
 }
 
 unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming)
 {
     tport_t *transport = nta_incoming_transport(wire->agent, incoming, NULL);
     unsigned waited =
-        tport_is_udp(transport) ? datagram_waited_ms(last_read) : stream_waited_ms(&wire->batch);
+        tport_is_udp(transport) ? datagram_waited_ms(last_read) : stream_waited_ms(&wire->busy);
 
-    if (!tport_is_udp(transport) && clock_now_us() < behind_until_us)
-        waited = UINT_MAX;
     tport_unref(transport);
     return waited;
 }
