@@ -18,6 +18,18 @@ static void reserve(struct text *text, size_t extra)
     text->data = mem_resize(text->data, text->capacity, 1);
 }
 
+char *text_room(struct text *text, size_t size)
+{
+    reserve(text, size);
+    return text->data + text->length;
+}
+
+void text_end_at(struct text *text, char *end)
+{
+    text->length = (size_t)(end - text->data);
+    *end = '\0';
+}
+
 void text_add_bytes(struct text *text, const void *bytes, size_t size)
 {
     reserve(text, size);

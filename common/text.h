@@ -19,6 +19,9 @@ void text_add(struct text *text, const char *string);
 void text_add_bytes(struct text *text, const void *bytes, size_t size);
 void text_addf(struct text *text, const char *format, ...) PRINTF_LIKE(2, 3);
 void text_vaddf(struct text *text, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+/* For a writer in a hurry: a place for up to size more bytes, and then where they ended. */
+char *text_room(struct text *text, size_t size) __attribute__((returns_nonnull));
+void text_end_at(struct text *text, char *end);
 /* Escapes markup, for element content or a quoted attribute. */
 void text_add_xml(struct text *text, const char *string);
 /* Removes the first size bytes. */

@@ -4,6 +4,7 @@
 #include "common/vec.h"
 #include "server/core/clock.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -86,46 +87,58 @@ static size_t printable_length(const unsigned char *at)
     return length;
 }
 
+enum {
+    ESCAPE_SIZE = sizeof("\\u0000") - 1,
+    MAX_DIGITS = 20
+};
+
 /* An identity may be a peer's text, which must forge neither a log line nor JSON. */
-static void add_escaped(struct text *text, const char *string)
+static char *put_escaped(char *out, const char *string)
 {
-    const unsigned char *at = (const unsigned char *)string;
-
-    for (;;) {
-        const unsigned char *start = at;
-        size_t length;
-
-        while (*at != '"' && *at != '\\' && (length = printable_length(at)) > 0)
-            at += length;
-        text_add_bytes(text, start, (size_t)(at - start));
+    for (const unsigned char *at = (const unsigned char *)string;;) {
+        while (*at > '"' && *at < 0x7f && *at != '\\')
+            *out++ = (char)*at++;
         if (!*at)
-            return;
-        text_addf(text, "\\u%04x", *at++);
+            return out;
+
+        size_t length = *at == '"' || *at == '\\' ? 0 : printable_length(at);
+
+        if (length) {
+            out = mempcpy(out, at, length);
+            at += length;
+        } else {
+            out += snprintf(out, ESCAPE_SIZE + 1, "\\u%04x", *at++);
+        }
     }
 }
 
-static void add_field(struct text *text, const char *before, const char *value, const char *after)
+/* These two are inline and without printf, since a call makes two dozen lines of log. */
+static inline void add_field(struct text *text, const char *before, const char *value,
+                             const char *after)
 {
     if (!value)
         return;
-    text_add(text, before);
-    add_escaped(text, value);
-    text_add(text, after);
+
+    char *out = text_room(text, strlen(before) + ESCAPE_SIZE * strlen(value) + strlen(after));
+
+    out = put_escaped(mempcpy(out, before, strlen(before)), value);
+    text_end_at(text, mempcpy(out, after, strlen(after)));
 }
 
-/* Without printf, which took a tenth of a call's instructions here. */
-static void add_digits(struct text *text, const char *before, uint64_t number, size_t least)
+static inline void add_digits(struct text *text, const char *before, uint64_t number, size_t least)
 {
-    char digits[20];
+    char digits[MAX_DIGITS];
     size_t count = 0;
 
     for (; number || count < least; number /= 10)
         digits[sizeof(digits) - ++count] = (char)('0' + number % 10);
-    text_add(text, before);
-    text_add_bytes(text, digits + sizeof(digits) - count, count);
+
+    char *out = mempcpy(text_room(text, strlen(before) + count), before, strlen(before));
+
+    text_end_at(text, mempcpy(out, digits + sizeof(digits) - count, count));
 }
 
-static void add_number(struct text *text, const char *before, uint64_t number)
+static inline void add_number(struct text *text, const char *before, uint64_t number)
 {
     if (number)
         add_digits(text, before, number, 1);

@@ -7,5 +7,8 @@
 
 char *random_token(void)
 {
-    return str_format("%08" PRIx32 "%08" PRIx32, arc4random(), arc4random());
+    uint64_t bits;
+
+    arc4random_buf(&bits, sizeof(bits));
+    return str_format("%016" PRIx64, bits);
 }

@@ -8,24 +8,27 @@
 #include <string.h>
 #include <strings.h>
 
-/* The first of the stop characters that is outside quotes and <>, or the end. */
+static const char *end_of_quoted(const char *at)
+{
+    while (*(at += strcspn(at, "\"\\")) == '\\')
+        at += at[1] ? 2 : 1;
+    return at;
+}
+
+/* The first of the stops, which are among < , and ;, that is outside quotes and <>; or the end. */
 static const char *find_outside(const char *at, const char *stops)
 {
-    char closer = 0;
-
-    for (; *at; at++) {
-        if (closer == '"' && *at == '\\' && at[1])
-            at++;
-        else if (closer && *at == closer)
-            closer = 0;
-        else if (closer)
-            continue;
-        else if (strchr(stops, *at))
-            break;
-        else if (*at == '"' || *at == '<')
-            closer = *at == '"' ? '"' : '>';
+    for (;; at++) {
+        at += strcspn(at, "\"<,;");
+        if (!*at || strchr(stops, *at))
+            return at;
+        if (*at == '<')
+            at = strchrnul(at, '>');
+        else if (*at == '"')
+            at = end_of_quoted(at + 1);
+        if (!*at)
+            return at;
     }
-    return at;
 }
 
 static char *unquoted(const char *start, const char *end)

@@ -5,6 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    BLOCK = 16
+};
+
 /* RFC 3261 7.3.3, and the IANA registry. */
 static const char *const long_names['z' - 'a' + 1] = {
     ['a' - 'a'] = "Accept-Contact",
@@ -60,6 +64,27 @@ void sip_message_copy(struct sip_message *to, const struct sip_message *from)
         sip_add(to, header->name, header->value);
 }
 
+static bool is_control(unsigned char byte)
+{
+    return byte < ' ' || byte == 0x7f;
+}
+
+/* Looks at whole blocks first, in a loop that compilers turn into vector instructions. */
+static void blank_controls(char *value, size_t size)
+{
+    size_t at = 0;
+
+    for (unsigned char found = 0; at + BLOCK <= size; at += BLOCK) {
+        for (size_t i = 0; i < BLOCK; i++)
+            found |= is_control((unsigned char)value[at + i]);
+        if (found)
+            break;
+    }
+    for (; at < size; at++)
+        if (is_control((unsigned char)value[at]))
+            value[at] = ' ';
+}
+
 static void add(struct sip_message *message, const char *name, size_t name_size, const char *value,
                 size_t size)
 {
@@ -75,8 +100,8 @@ static void add(struct sip_message *message, const char *name, size_t name_size,
 
     memcpy(header->name, name, name_size);
     header->name[name_size] = '\0';
-    for (size_t i = 0; i < size; i++)
-        copy[i] = (char)((unsigned char)value[i] < ' ' || value[i] == 0x7f ? ' ' : value[i]);
+    memcpy(copy, value, size);
+    blank_controls(copy, size);
     copy[size] = '\0';
     header->value = copy;
     vec_add(&message->headers, header);
