@@ -1,13 +1,13 @@
 #include "server/controlling/affiliation.h"
 
 #include "server/bodies/pidf.h"
-#include "server/controlling/affiliation_watch.h"
 #include "server/controlling/alert.h"
 #include "server/controlling/group_state.h"
 #include "server/controlling/leaving.h"
 #include "server/controlling/prearranged.h"
 #include "server/controlling/regroup_notice.h"
 #include "server/controlling/session.h"
+#include "server/mcptt/presence.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -99,7 +99,7 @@ static void set_clients(struct member_state *member, const struct vec *clients,
     size_t affiliated_before = group->affiliated_count;
     bool any_new = member_set_clients(member, clients);
 
-    affiliation_watch_notify(member, cause ? cause->publication_id : NULL);
+    presence_changed(&member->watchers, PIDF_AFFILIATION, cause ? cause->publication_id : NULL);
     if (any_new) {
         alert_tell_newcomer(group, member->id);
         regroup_tell_again(group, member->id);

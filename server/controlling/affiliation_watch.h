@@ -6,9 +6,5 @@
 
 /* A SUBSCRIBE to the public service identity. */
 void affiliation_watch_subscribe(struct request *request);
-/* The member's clients have been set. publication_id is the p-id of the cause, or NULL. */
-void affiliation_watch_notify(const struct member_state *member, const char *publication_id);
-/* The member is about to be forgotten. */
-void affiliation_watch_end(struct member_state *member);
 
 #endif

@@ -4,8 +4,7 @@
 #include "server/bodies/pidf.h"
 #include "server/controlling/affiliation.h"
 #include "server/core/random.h"
-#include "server/mcptt/content.h"
-#include "server/sip/notifier.h"
+#include "server/mcptt/presence.h"
 
 #include <stdlib.h>
 
@@ -17,12 +16,6 @@ struct alias_use {
     bool active;
     char *entity_tag;    /* or NULL */
     struct vec watchers; /* oldest first */
-};
-
-struct alias_watcher {
-    struct alias_use *use;
-    struct notifier *notifier;
-    char *publication_id; /* for the next NOTIFY, or NULL */
 };
 
 static bool may_hold(const struct user_profile *profile, const char *alias)
@@ -83,11 +76,8 @@ static void set_active(struct alias_use *use, bool active, const char *publicati
                                    .name = use->alias,
                                    .to = active ? "activated" : "deactivated"});
     use->active = active;
-    VEC_FOREACH (struct alias_watcher, watcher, &use->watchers) {
-        free(watcher->publication_id);
-        watcher->publication_id = str_copy(publication_id);
-        notifier_changed(watcher->notifier);
-    }
+    presence_set_cause(&use->watchers, PIDF_FUNCTIONAL_ALIAS, publication_id);
+    presence_changed(&use->watchers, PIDF_FUNCTIONAL_ALIAS, NULL);
 }
 
 static void accept_publication(struct request *request, struct alias_use *use,
@@ -128,71 +118,35 @@ void alias_publish(struct request *request)
     pidf_free(pidf);
 }
 
-static void compose(void *owner, struct sip_message *notify)
+static void describe(const void *state, char *const *causes, struct text *document)
 {
-    struct alias_watcher *watcher = owner;
-    const struct alias_use *use = watcher->use;
+    const struct alias_use *use = state;
     char *expires = pidf_never();
     struct pidf_entry entry = {.holder = use->user, .status = "activated", .expires = expires};
-    struct text document = {0};
 
-    pidf_write(&document,
+    pidf_write(document,
                &(struct pidf){.kind = PIDF_FUNCTIONAL_ALIAS,
                               .entity = use->alias,
                               .tuples = &(struct pidf_tuple){use->user, &entry, use->active},
                               .tuple_count = 1,
-                              .publication_id = watcher->publication_id});
-    sip_addf(notify, "P-Asserted-Identity", "<%s>", use->controlling->psi);
-    mcptt_set_body(notify, &(struct body_draft){.parts[BODY_PIDF] = document.data});
-    text_free(&document);
+                              .publication_id = causes[PIDF_FUNCTIONAL_ALIAS]});
     free(expires);
-    free(watcher->publication_id);
-    watcher->publication_id = NULL;
 }
-
-static void forget(void *owner)
-{
-    struct alias_watcher *watcher = owner;
-
-    vec_remove(&watcher->use->watchers, watcher);
-    free(watcher->publication_id);
-    free(watcher);
-}
-
-static void dismiss(struct alias_watcher *watcher, const char *reason)
-{
-    notifier_end(watcher->notifier, reason);
-    forget(watcher);
-}
-
-static const struct event_package package = {
-    .name = "presence",
-    .media_type = "application/pidf+xml",
-    .minimum_s = SUBSCRIPTION_FOR_EVER,
-    .compose = compose,
-    .ended = forget,
-};
 
 void alias_subscribe(struct request *request)
 {
-    if (!notifier_screen(request->transaction, &package))
+    if (!presence_screen(request->transaction))
         return;
     struct alias_use *use = use_of(request);
-    struct alias_watcher *watcher = mem_alloc(sizeof *watcher);
-    struct event_scope scope = {.role = CONTROLLING_ROLE, .user = use->user};
-    char *contact = sip_local_uri(request->controlling->stack, CONTROLLING_ROLE);
-    struct sip_message response = {0};
+    const struct event_scope scope = {.role = CONTROLLING_ROLE, .user = use->user};
+    const struct presence_subject subject = {.state = use,
+                                             .describe = describe,
+                                             .psi = request->controlling->psi,
+                                             .role = CONTROLLING_ROLE,
+                                             .watchers = &use->watchers};
 
-    watcher->use = use;
-    vec_add(&use->watchers, watcher);
-    sip_addf(&response, "Contact", "<%s>", contact);
-    watcher->notifier = notifier_accept(request->transaction, &package, &response, &scope, watcher);
-    sip_message_free(&response);
-    free(contact);
-    if (!watcher->notifier)
-        forget(watcher);
-    else if (use->watchers.count > MAX_SUBSCRIPTIONS_OF_USER)
-        dismiss(use->watchers.items[0], "rejected");
+    presence_admit(request->controlling->stack, request->transaction, &scope, &subject,
+                   MAX_SUBSCRIPTIONS_OF_USER);
 }
 
 void alias_holders(const struct controlling *controlling, const char *alias, struct vec *holders)
@@ -221,9 +175,7 @@ static void use_free(void *item)
 {
     struct alias_use *use = item;
 
-    for (size_t i = use->watchers.count; i > 0; i--)
-        dismiss(use->watchers.items[i - 1], "noresource");
-    vec_free(&use->watchers, NULL);
+    presence_end(&use->watchers);
     free(use->entity_tag);
     free(use->alias);
     free(use->user);

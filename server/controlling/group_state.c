@@ -1,8 +1,8 @@
 #include "server/controlling/group_state.h"
 
 #include "common/mem.h"
-#include "server/controlling/affiliation_watch.h"
 #include "server/controlling/constituents.h"
+#include "server/mcptt/presence.h"
 
 #include <stdlib.h>
 
@@ -51,7 +51,7 @@ static void member_free(void *item)
     member_cancel_alert(member);
     member_set_clients(member, &(struct vec){0});
     member_set_entity_tag(member, NULL);
-    affiliation_watch_end(member);
+    presence_end(&member->watchers);
     free(member->id);
     free(member);
 }
@@ -141,7 +141,7 @@ bool member_affiliate_implicitly(struct member_state *member, const char *client
         return false;
     map_put(&member->clients, client ? client : "", member);
     clients_changed(member, count_before);
-    affiliation_watch_notify(member, NULL);
+    presence_changed(&member->watchers, PIDF_AFFILIATION, NULL);
     return true;
 }
 

@@ -2,6 +2,7 @@
 
 #include "common/mem.h"
 #include "server/core/random.h"
+#include "server/mcptt/presence.h"
 #include "server/participating/binding.h"
 #include "server/participating/hosts.h"
 #include "server/participating/interest_messages.h"
@@ -51,7 +52,7 @@ static void interest_free(void *item)
 /* After a change that the controlling function or a call has made. It may free the interest. */
 static void settle(struct interest *interest)
 {
-    watch_notify(interest->user, interest->kind, interest->cause);
+    presence_changed(&interest->user->watchers, interest->kind, interest->cause);
     if (!interest->claims.count)
         interest_free(map_remove(&interest->user->interests[interest->kind], interest->target));
 }
@@ -308,7 +309,7 @@ void interests_set(struct binding *client, enum pidf_kind kind, const struct vec
         }
     }
     if (changed || publication_id)
-        watch_notify(user, kind, publication_id);
+        presence_changed(&user->watchers, kind, publication_id);
 }
 
 void interests_forget(struct served_user *user)
@@ -336,7 +337,7 @@ struct claim *claim_imply(struct binding *client, const char *group_id)
     struct claim *claim =
         ask(interest_get(client->user, PIDF_AFFILIATION, group_id), client->client_id);
 
-    watch_notify(client->user, PIDF_AFFILIATION, NULL);
+    presence_changed(&client->user->watchers, PIDF_AFFILIATION, NULL);
     return claim;
 }
 
@@ -345,7 +346,7 @@ void claim_confirm(struct served_user *user, const char *group_id, const char *c
     struct interest *interest = map_get(&user->interests[PIDF_AFFILIATION], group_id);
 
     enter(interest, map_get(&interest->claims, client_id), CLAIM_HELD);
-    watch_notify(user, PIDF_AFFILIATION, NULL);
+    presence_changed(&user->watchers, PIDF_AFFILIATION, NULL);
 }
 
 void claim_retract(struct served_user *user, const char *group_id, const char *client_id)

@@ -2,11 +2,11 @@
 
 #include "common/mem.h"
 #include "server/mcptt/content.h"
+#include "server/mcptt/presence.h"
 #include "server/participating/binding.h"
 #include "server/participating/interest.h"
 #include "server/participating/registration.h"
 #include "server/participating/token.h"
-#include "server/participating/watch.h"
 
 #include <stdlib.h>
 
@@ -117,7 +117,7 @@ struct binding *logon_bind(struct participating *function, const char *user_id,
 void logon_reset(struct binding *binding)
 {
     binding->user->function->calls.release_sessions(binding);
-    watch_end_those_of(binding);
+    presence_end(&binding->watchers);
     interests_set(binding, PIDF_FUNCTIONAL_ALIAS, &(struct vec){0}, NULL);
     for (enum publication each = 0; each < PUBLICATION_COUNT; each++)
         binding_set_entity_tag(binding, each, NULL);
