@@ -3,8 +3,6 @@
 
 #include "common/mem.h"
 
-#include <stdlib.h>
-
 /* How long a call that has started waits for a constituent group. */
 enum {
     INITIALISING_MS = 5000
@@ -126,6 +124,11 @@ static void settle(const struct step *step)
             u_deny(at, DENY_FLOOR_TAKEN);
         queue_remove(at);
     }
+}
+
+static void await_groups(const struct step *step)
+{
+    enter(step->floor, G_INITIALISING);
 }
 
 static void keep(const struct step *step)
@@ -334,8 +337,8 @@ enum {
 };
 
 /*
- * The first row that fits is taken. An event that has none is dropped. The state moves in grant,
- * pass_on, take_back and shut.
+ * The first row that fits is taken. An event that has none is dropped. The state moves in
+ * await_groups, grant, pass_on, take_back and shut.
  */
 static const struct transition {
     unsigned from;
@@ -344,11 +347,13 @@ static const struct transition {
     void (*action)(const struct step *step);
 } transitions[] = {
     {START, G_EV_START, NULL, pass_on},
+    {START, G_EV_AWAIT, NULL, await_groups},
 
     {INITIALISING, G_EV_START, groups_are_ready, settle},
     {INITIALISING, G_EV_START, NULL, start_waiting},
     {INITIALISING, G_EV_READY, call_has_started, settle},
     {INITIALISING, G_EV_READY, NULL, note_ready},
+    {INITIALISING, G_EV_PATIENCE, NULL, settle},
     {INITIALISING, G_EV_REQUEST, is_receive_only, deny_receive_only},
     {INITIALISING, G_EV_REQUEST, comes_with_joining, keep},
     {INITIALISING, G_EV_REQUEST, cannot_queue, deny_taken},
@@ -394,66 +399,4 @@ void g_dispatch(struct floor *floor, enum g_event event, const struct floor_requ
             return;
         }
     }
-}
-
-#define ON_EXPIRY(name, event)                                                                     \
-    static void name(void *floor)                                                                  \
-    {                                                                                              \
-        g_dispatch(floor, event, NULL);                                                            \
-    }
-
-ON_EXPIRY(on_t1, G_EV_T1)
-ON_EXPIRY(on_t2, G_EV_T2)
-ON_EXPIRY(on_t3, G_EV_T3)
-ON_EXPIRY(on_t4, G_EV_T4)
-ON_EXPIRY(on_t7, G_EV_T7)
-ON_EXPIRY(on_t20, G_EV_T20)
-
-static void on_patience(void *floor)
-{
-    settle(&(struct step){floor, NULL});
-}
-
-void floor_open(struct floor *floor, const struct floor_rules *rules,
-                const struct event_scope *scope, const struct floor_handlers *handlers, void *owner)
-{
-    *floor = (struct floor){.rules = *rules,
-                            .scope = scope,
-                            .ssrc = arc4random(),
-                            .handlers = *handlers,
-                            .owner = owner};
-    TAILQ_INIT(&floor->participants);
-    TAILQ_INIT(&floor->queue);
-    timer_init(&floor->t1, "T1", scope, on_t1, floor);
-    timer_init(&floor->t2, "T2", scope, on_t2, floor);
-    timer_init(&floor->t3, "T3", scope, on_t3, floor);
-    timer_init(&floor->t4, "T4", scope, on_t4, floor);
-    timer_init(&floor->t7, "T7", scope, on_t7, floor);
-    timer_init(&floor->t20, "T20", scope, on_t20, floor);
-    timer_init(&floor->patience, "initialising", scope, on_patience, floor);
-}
-
-void floor_await_groups(struct floor *floor)
-{
-    if (floor->state == G_START)
-        enter(floor, G_INITIALISING);
-}
-
-void floor_groups_ready(struct floor *floor)
-{
-    g_dispatch(floor, G_EV_READY, NULL);
-}
-
-void floor_close(struct floor *floor)
-{
-    g_dispatch(floor, G_EV_CLOSE, NULL);
-}
-
-void floor_set_urgency(struct floor *floor, enum urgency urgency)
-{
-    struct floor_participant *participant;
-
-    floor->urgency = urgency;
-    TAILQ_FOREACH (participant, &floor->participants, link)
-        participant->urgency = URGENCY_NORMAL;
 }
