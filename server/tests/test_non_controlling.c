@@ -2,69 +2,12 @@
 #include "server/bodies/regroup.h"
 #include "server/mcptt/content.h"
 #include "server/mcptt/refused_list.h"
-#include "server/noncontrolling/noncontrolling.h"
+#include "server/tests/branch_stage.h"
 #include "server/tests/call_stage_documents.h"
 #include "server/tests/fake_ports.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-#define OUR_PSI "sip:non-controlling@example.org"
-#define TEMPORARY "sip:incident@example.org"
-#define FROM(system) .asserted = "<sip:controlling@" system ".example.org>"
-#define SEND(method, user, ...)                                                                    \
-    stage_request(                                                                                 \
-        method, user,                                                                              \
-        (struct ask){.uri = OUR_PSI, .focus = true, .temporary = TEMPORARY, __VA_ARGS__})
-#define INVITE(...) SEND("INVITE", "eve", __VA_ARGS__)
-#define START(...) start((struct stage_group){__VA_ARGS__})
-#define TEST(test) cmocka_unit_test_teardown(test, finish)
-
-static struct noncontrolling *function;
-
-static void add_partner(const char *domain, bool trusted)
-{
-    struct settings_partner *partner = mem_alloc(sizeof *partner);
-
-    partner->trusted = trusted;
-    map_put(&stage.settings.partners, domain, partner);
-}
-
-static void start(struct stage_group group)
-{
-    stage_open(group);
-    add_partner("trusted.example.org", true);
-    add_partner("partner.example.org", false);
-    function = noncontrolling_new(stage.controlling);
-}
-
-static int finish(void **state)
-{
-    noncontrolling_free(function);
-    return stage_close(state);
-}
-
-static void assert_all_gone(void)
-{
-    assert_nothing_left();
-    assert_int_equal(noncontrolling_session_count(function), 0);
-}
-
-static void hang_up(struct fake_peer *primary)
-{
-    fake_send(primary, "ACK", NULL);
-    fake_send(primary, "BYE", NULL);
-}
-
-static struct fake_peer *connect_alice_and_bob(void)
-{
-    struct fake_peer *primary = INVITE(FROM("partner"));
-
-    answer("alice", 200);
-    answer("bob", 200);
-    fake_send(primary, "ACK", NULL);
-    return primary;
-}
 
 static void refusals_come_in_the_clauses_order(void **state)
 {
@@ -223,122 +166,6 @@ static void cancel_reaches_the_members_and_a_late_answer_gets_bye(void **state)
     assert_all_gone();
 }
 
-static void priority_reaches_those_who_are_there_and_those_who_come(void **state)
-{
-    (void)state;
-    START(0);
-
-    struct fake_peer *primary = connect_alice_and_bob();
-
-    REINVITE(primary, EMERGENCY, .priority = RP_EMERGENCY);
-    assert_outcome(primary, "200");
-    answer("carol", 200);
-    affiliate("dave");
-    for (const char *const *user = (const char *[]){"alice", "carol", "dave", NULL}; *user;
-         user++) {
-        const struct sip_message *invite = fake_received(invited(*user), "INVITE");
-
-        assert_indicators(invite, "emergency=1 alert=0");
-        assert_string_equal(sip_get(invite, "Resource-Priority"), RP_EMERGENCY);
-    }
-    assert_int_equal(fake_status(SEND("MESSAGE", "bob", .alert = IND_TRUE), "MESSAGE"), 200);
-    assert_indicators(fake_received(messaged("dave"), "MESSAGE"), "alert=1");
-    assert_null(messaged("bob"));
-    answer("alice", 200);
-    answer("bob", 200);
-    answer("carol", 200);
-    answer("dave", 200);
-    hang_up(primary);
-    assert_all_gone();
-}
-
-static void a_members_emergency_goes_up_and_then_to_the_others(void **state)
-{
-    (void)state;
-    START(0);
-
-    struct fake_peer *primary = connect_alice_and_bob();
-    struct fake_peer *alice = invited("alice");
-    struct fake_peer *bob = invited("bob");
-
-    answer("carol", 486);
-    REINVITE(alice, EMERGENCY_WITH_ALERT, .priority = RP_EMERGENCY);
-    assert_outcome(alice, "100");
-    assert_int_equal(fake_count(bob, "INVITE"), 1);
-    assert_indicators(fake_received(primary, "INVITE"), "emergency=1 alert=1");
-    assert_contains(fake_received(primary, "INVITE")->body, "sip:alice@");
-    assert_string_equal(sip_get(fake_received(primary, "INVITE"), "Resource-Priority"),
-                        RP_EMERGENCY);
-    answer_peer(primary, 200, NULL);
-    assert_outcome(alice, "200");
-    assert_indicators(fake_received(bob, "INVITE"), "emergency=1 alert=1");
-    assert_indicators(fake_received(messaged("carol"), "MESSAGE"), "emergency=1 alert=1");
-    fake_send(alice, "ACK", NULL);
-    answer_peer(bob, 200, NULL);
-    assert_int_equal(fake_count(alice, "INVITE"), 1);
-
-    REINVITE(bob, .emergency = IND_FALSE); /* his profile does not allow it */
-    assert_outcome(bob, "403");
-    assert_int_equal(fake_count(primary, "INVITE"), 1);
-    REINVITE(alice, .emergency = IND_FALSE);
-    answer_peer(primary, 200, NULL);
-    assert_indicators(fake_received(bob, "INVITE"), "emergency=0");
-    assert_string_equal(sip_get(fake_received(bob, "INVITE"), "Resource-Priority"), RP_NORMAL);
-    affiliate("dave");
-    assert_indicators(fake_received(invited("dave"), "INVITE"), "");
-}
-
-static void members_requests_take_turns_and_outlive_their_senders(void **state)
-{
-    (void)state;
-    START(.affiliated = "alice bob");
-
-    struct fake_peer *primary = connect_alice_and_bob();
-    struct fake_peer *alice = invited("alice");
-    struct fake_peer *bob = invited("bob");
-
-    REINVITE(alice, .peril = IND_TRUE);
-    REINVITE(bob, EMERGENCY_WITH_ALERT); /* he may not alert */
-    assert_int_equal(fake_count(primary, "INVITE"), 1);
-    answer_peer(primary, 403, NULL);
-    assert_outcome(alice, "403");
-    assert_indicators(fake_received(primary, "INVITE"), "emergency=1 alert=0");
-    fake_send(bob, "BYE", NULL);
-    answer_peer(primary, 200, NULL);
-    assert_indicators(fake_received(alice, "INVITE"), "emergency=1 alert=0");
-    answer_peer(alice, 200, NULL);
-    REINVITE(alice, .emergency = IND_FALSE);
-    fake_send(primary, "BYE", NULL);
-    assert_outcome(alice, "487");
-    assert_all_gone();
-}
-
-static void a_partial_refusal_comes_down_to_the_member(void **state)
-{
-    struct sip_message message = {0};
-
-    (void)state;
-    START(.affiliated = "alice bob");
-
-    struct fake_peer *primary = connect_alice_and_bob();
-    struct fake_peer *alice = invited("alice");
-    struct fake_peer *bob = invited("bob");
-
-    REINVITE(alice, EMERGENCY_WITH_ALERT);
-    sip_add_warning(&message, "example.org", "149 SIP INFO request pending");
-    fake_respond(primary, "INVITE", 200, &message);
-    sip_add(&message, "Info-Package", "g.3gpp.mcptt-info");
-    mcptt_set_info(&message, &(struct mcptt_info){EMERGENCY});
-    fake_send(primary, "INFO", &message);
-    sip_message_free(&message);
-    assert_int_equal(fake_status(primary, "INFO"), 200);
-    assert_outcome(alice, "200 149");
-    assert_indicators(fake_received(bob, "INVITE"), "emergency=1 alert=0");
-    assert_int_equal(fake_count(alice, "INFO"), 0);
-    fake_send(alice, "ACK", NULL);
-    assert_indicators(fake_received(alice, "INFO"), "emergency=1 alert=0");
-}
-
 /* A regroup can be removed at any time, and would leave the branch without its group. */
 static void a_temporary_group_is_no_constituent(void **state)
 {
@@ -433,10 +260,6 @@ int main(void)
         TEST(a_required_members_refusal_withholds_the_200),
         TEST(the_best_failure_is_sent_when_all_refuse),
         TEST(cancel_reaches_the_members_and_a_late_answer_gets_bye),
-        TEST(priority_reaches_those_who_are_there_and_those_who_come),
-        TEST(a_members_emergency_goes_up_and_then_to_the_others),
-        TEST(members_requests_take_turns_and_outlive_their_senders),
-        TEST(a_partial_refusal_comes_down_to_the_member),
         TEST(a_temporary_group_is_no_constituent),
         TEST(a_reload_removes_strangers_and_the_last_to_leave_ends_it),
         TEST(a_partner_regroups_our_group_once_at_a_time),
