@@ -18,6 +18,7 @@
 #include "server/controlling/retrieval.h"
 #include "server/controlling/session.h"
 #include "server/controlling/vouching.h"
+#include "server/sip/uri.h"
 
 #include <stdlib.h>
 
@@ -125,20 +126,12 @@ void controlling_set_documents(struct controlling *controlling, const struct sto
 
 static bool names_session(const char *uri)
 {
-    char *user = sip_uri_user(uri);
-    bool is_session = str_starts(user, SESSION_PREFIX);
-
-    free(user);
-    return is_session;
+    return sip_uri_addresses(uri, NULL, SESSION_PREFIX);
 }
 
 bool controlling_serves(const char *uri)
 {
-    char *user = sip_uri_user(uri);
-    bool is_psi = str_is(user, CONTROLLING_ROLE);
-
-    free(user);
-    return is_psi || names_session(uri);
+    return sip_uri_addresses(uri, CONTROLLING_ROLE, SESSION_PREFIX);
 }
 
 /* 6.3.1.1. */

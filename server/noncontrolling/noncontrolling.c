@@ -7,21 +7,14 @@
 #include "server/noncontrolling/invitee.h"
 #include "server/noncontrolling/progress.h"
 #include "server/noncontrolling/requests.h"
+#include "server/sip/uri.h"
 
 #include <stdlib.h>
 
-static bool names_role(const char *uri, const char *role)
-{
-    char *user = sip_uri_user(uri);
-    bool same = str_is(user, role);
-
-    free(user);
-    return same;
-}
-
 bool noncontrolling_serves(const char *uri)
 {
-    return names_role(uri, NON_CONTROLLING_ROLE) || names_role(uri, CONTROLLING_ROLE);
+    return sip_uri_addresses(uri, NON_CONTROLLING_ROLE, NULL) ||
+           sip_uri_addresses(uri, CONTROLLING_ROLE, NULL);
 }
 
 static bool runs_alone(const struct noncontrolling *function)
@@ -54,7 +47,7 @@ static bool serve(void *owner, struct request *request)
     const struct sip_message *message = request->message;
     const char *role = request->role;
     bool alone = runs_alone(function);
-    bool to_us = names_role(message->uri, NON_CONTROLLING_ROLE);
+    bool to_us = sip_uri_addresses(message->uri, NON_CONTROLLING_ROLE, NULL);
 
     if (!noncontrolling_serves(message->uri))
         return false;

@@ -2,6 +2,7 @@
 
 #include "common/mem.h"
 #include "server/core/random.h"
+#include "server/sip/uri.h"
 
 #include <stdlib.h>
 
@@ -80,11 +81,7 @@ void identity_drop(struct call_table *calls, struct identity *identity)
 
 bool identity_is_ours(const char *uri)
 {
-    char *user = sip_uri_user(uri);
-    bool is_ours = str_starts(user, PREFIX);
-
-    free(user);
-    return is_ours;
+    return sip_uri_addresses(uri, NULL, PREFIX);
 }
 
 const char *identity_resolve(const struct call_table *calls, const char *uri)

@@ -10,6 +10,7 @@
 #include "server/participating/register.h"
 #include "server/participating/registration.h"
 #include "server/participating/watch.h"
+#include "server/sip/uri.h"
 
 #include <stdlib.h>
 
@@ -87,11 +88,8 @@ void participating_set_documents(struct participating *function, const struct st
 
 bool participating_serves(const struct sip_message *request)
 {
-    char *user = sip_uri_user(request->uri);
-    bool is_psi = str_is(user, PARTICIPATING_ROLE);
-
-    free(user);
-    return is_psi || pre_established_serves(request->uri) || identity_is_ours(request->uri) ||
+    return sip_uri_addresses(request->uri, PARTICIPATING_ROLE, NULL) ||
+           pre_established_serves(request->uri) || identity_is_ours(request->uri) ||
            str_is(request->method, "REGISTER");
 }
 

@@ -4,25 +4,16 @@
 #include "server/participating/pre_call.h"
 #include "server/participating/pre_change.h"
 #include "server/participating/pre_refer.h"
-
-#include <stdlib.h>
+#include "server/sip/uri.h"
 
 static bool is_psi(const char *uri)
 {
-    char *user = sip_uri_user(uri);
-    bool is = str_is(user, PRE_ESTABLISHED_USER);
-
-    free(user);
-    return is;
+    return sip_uri_addresses(uri, PRE_ESTABLISHED_USER, NULL);
 }
 
 bool pre_established_serves(const char *uri)
 {
-    char *user = sip_uri_user(uri);
-    bool serves = str_is(user, PRE_ESTABLISHED_USER) || str_starts(user, PRE_SESSION_PREFIX);
-
-    free(user);
-    return serves;
+    return sip_uri_addresses(uri, PRE_ESTABLISHED_USER, PRE_SESSION_PREFIX);
 }
 
 static void on_response(void *owner, struct leg *leg, const struct sip_message *response)
