@@ -13,3 +13,13 @@ json_t *json_strings(const struct vec *strings)
         json_array_append_new(array, json_string(string));
     return array;
 }
+
+void text_add_scalar(struct text *text, const json_t *value)
+{
+    if (json_is_string(value))
+        text_add(text, json_string_value(value));
+    else if (json_is_integer(value))
+        text_addf(text, "%lld", (long long)json_integer_value(value));
+    else
+        text_add(text, json_is_true(value) ? "true" : "false");
+}

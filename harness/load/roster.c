@@ -108,8 +108,7 @@ static bool write_users(const char *folder, const struct cast *stock, size_t mem
 struct cast *roster_new(const struct cast *stock, size_t members, bool required,
                         struct text *errors)
 {
-    const char *temporary = getenv("TMPDIR");
-    char *folder = str_format("%s/mcptt-load-XXXXXX", temporary && *temporary ? temporary : "/tmp");
+    char *folder = str_format("%s/mcptt-load-XXXXXX", folder_for_temporaries());
 
     if (!mkdtemp(folder)) {
         text_addf(errors, "%s: cannot make the folder: %s\n", folder, strerror(errno));

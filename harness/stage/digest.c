@@ -25,39 +25,20 @@ bool digest_is_challenge(const struct message *message)
     return !message->defect && (message->status == 401 || message->status == 407);
 }
 
-/* Unquoted, or NULL. The caller frees it. */
-static char *parameter(const char *list, const char *name)
-{
-    struct vec pieces = {0};
-    char *found = NULL;
-
-    header_split(list, ',', &pieces);
-    VEC_FOREACH (char, piece, &pieces) {
-        char *value = header_cut_param(piece);
-
-        if (!found && str_is_nocase(piece, name))
-            found = value;
-        else
-            free(value);
-    }
-    vec_free(&pieces, free);
-    return found;
-}
-
 /* NULL if it cannot be answered. */
 static struct challenge *read_challenge(const char *list, bool from_proxy)
 {
     struct challenge *challenge = mem_alloc(sizeof(*challenge));
-    char *algorithm = parameter(list, "algorithm");
-    char *qop = parameter(list, "qop");
-    char *stale = parameter(list, "stale");
+    char *algorithm = header_list_param(list, ',', "algorithm");
+    char *qop = header_list_param(list, ',', "qop");
+    char *stale = header_list_param(list, ',', "stale");
     struct vec protections = {0};
 
     header_split(qop ? qop : "auth", ',', &protections);
     *challenge = (struct challenge){.from_proxy = from_proxy,
-                                    .realm = parameter(list, "realm"),
-                                    .nonce = parameter(list, "nonce"),
-                                    .opaque = parameter(list, "opaque"),
+                                    .realm = header_list_param(list, ',', "realm"),
+                                    .nonce = header_list_param(list, ',', "nonce"),
+                                    .opaque = header_list_param(list, ',', "opaque"),
                                     .has_qop = qop != NULL,
                                     .stale = str_is_nocase(stale, "true")};
     for (size_t i = 0; i < ARRAY_LEN(algorithms); i++)

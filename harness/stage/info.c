@@ -1,5 +1,6 @@
 #include "harness/stage/info.h"
 
+#include "common/json_values.h"
 #include "common/mem.h"
 #include "common/text.h"
 
@@ -64,10 +65,8 @@ static void add_element(struct writer *writer, const struct element *element, co
         text_addf(xml, "<%s%s>", prefix, wrapper);
     if (json_is_string(value))
         text_add_xml(xml, json_string_value(value));
-    else if (json_is_integer(value))
-        text_addf(xml, "%lld", (long long)json_integer_value(value));
     else
-        text_add(xml, json_is_true(value) ? "true" : "false");
+        text_add_scalar(xml, value);
     if (wrapper)
         text_addf(xml, "</%s%s>", prefix, wrapper);
     text_addf(xml, "</%s%s>\r\n", prefix, element->name);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/json_values.h"
 #include "common/mem.h"
 #include "common/multipart.h"
 #include "harness/stage/info.h"
@@ -32,16 +33,6 @@ static void set_taken(json_t *keys, const char *key, char *value)
     free(value);
 }
 
-static void add_scalar(struct text *text, const json_t *value)
-{
-    if (json_is_string(value))
-        text_add(text, json_string_value(value));
-    else if (json_is_integer(value))
-        text_addf(text, "%lld", (long long)json_integer_value(value));
-    else
-        text_add(text, json_is_true(value) ? "true" : "false");
-}
-
 /* A value, or each of a list, between two texts. */
 static void add_each(struct text *text, const char *before, const json_t *value, const char *after)
 {
@@ -49,7 +40,7 @@ static void add_each(struct text *text, const char *before, const json_t *value,
 
     for (size_t i = 0; i < count; i++) {
         text_add(text, before);
-        add_scalar(text, json_is_array(value) ? json_array_get(value, i) : value);
+        text_add_scalar(text, json_is_array(value) ? json_array_get(value, i) : value);
         text_add(text, after);
     }
 }

@@ -66,6 +66,13 @@ bool file_write_json(const char *folder, const char *name, const json_t *json, s
     return ok;
 }
 
+const char *folder_for_temporaries(void)
+{
+    const char *named = getenv("TMPDIR");
+
+    return str_starts(named, "/") ? named : "/tmp";
+}
+
 bool folder_make(const char *path, struct text *errors)
 {
     char *walk = str_format("%s/", path);

@@ -13,6 +13,8 @@ bool file_write(const char *folder, const char *name, const struct text *content
                 struct text *errors);
 bool file_write_json(const char *folder, const char *name, const json_t *json, struct text *errors);
 
+/* TMPDIR, if that is an absolute path, or else /tmp. */
+const char *folder_for_temporaries(void);
 /* Makes its parents too. */
 bool folder_make(const char *path, struct text *errors);
 bool folder_remove(const char *path, struct text *errors);

@@ -57,9 +57,7 @@ const char *provisioning_fault(const struct profile *profile)
 /* Its output goes to standard error and into no report, since it may hold a secret. */
 static char *run_command(const char *command, const struct vec *documents, unsigned limit_s)
 {
-    const char *temporary = getenv("TMPDIR");
-    char *folder =
-        str_format("%s/mcptt-fixtures-XXXXXX", str_starts(temporary, "/") ? temporary : "/tmp");
+    char *folder = str_format("%s/mcptt-fixtures-XXXXXX", folder_for_temporaries());
     struct text fault = {0};
     sigset_t awaited, before;
     int interrupt = 0;

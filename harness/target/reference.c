@@ -176,9 +176,9 @@ static void reference_free(struct reference *reference)
 struct reference *reference_start(const struct reference_order *order, struct text *errors)
 {
     struct reference *reference = mem_alloc(sizeof(*reference));
-    const char *temporary = getenv("TMPDIR");
+    const char *temporary = folder_for_temporaries();
 
-    if (!temporary || temporary[0] != '/' || strlen(temporary) > MAX_TMPDIR)
+    if (strlen(temporary) > MAX_TMPDIR)
         temporary = "/tmp";
     reference->name = str_format("%s, Release %d", order->profile->name, order->profile->release);
     reference->folder = str_format("%s/mcptt-server-XXXXXX", temporary);

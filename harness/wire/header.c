@@ -219,12 +219,12 @@ char *header_main(const char *value)
     return str_trimmed(value, (size_t)(end - value));
 }
 
-char *header_param(const char *value, const char *name)
+char *header_list_param(const char *list, char separator, const char *name)
 {
     struct vec params = {0};
     char *found = NULL;
 
-    header_split(find_outside(value, ';'), ';', &params);
+    header_split(list, separator, &params);
     VEC_FOREACH (char, param, &params) {
         char *content = header_cut_param(param);
 
@@ -235,4 +235,9 @@ char *header_param(const char *value, const char *name)
     }
     vec_free(&params, free);
     return found;
+}
+
+char *header_param(const char *value, const char *name)
+{
+    return header_list_param(find_outside(value, ';'), ';', name);
 }

@@ -20,5 +20,7 @@ void header_split(const char *value, char separator, struct vec *pieces);
 char *header_unquote(const char *text);
 /* Cuts NAME=VALUE down to NAME, and returns VALUE unquoted, which the caller frees. */
 char *header_cut_param(char *param);
+/* The first VALUE of this NAME in the list, unquoted, or NULL. The caller frees it. */
+char *header_list_param(const char *list, char separator, const char *name);
 
 #endif
