@@ -74,7 +74,7 @@ static void on_ended(void *context, struct job *job, const struct plan *plan,
         return;
 
     struct judgement *judgement = judge(plan, trace, false);
-    const struct trial_end end = {trial, plan, trace, judgement, tamper_close(&trial->tamper)};
+    const struct trial_end end = {trial, trace, judgement, tamper_close(&trial->tamper)};
 
     round->played++;
     job->soiled = left_something(trace);

@@ -19,7 +19,6 @@ struct trial {
 /* What came of a trial. All is borrowed. */
 struct trial_end {
     const struct trial *trial;
-    const struct plan *plan;
     const struct trace *trace;
     const struct judgement *judgement;
     bool given; /* the fault reached the play */

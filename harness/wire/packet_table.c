@@ -1,6 +1,6 @@
 #include "harness/wire/packet_table.h"
 
-const struct packet_kind PACKET_KINDS[] = {
+static const struct packet_kind PACKET_KINDS[] = {
     {"Connect", FAMILY_SESSION, 0, true},
     {"Disconnect", FAMILY_SESSION, 1, true},
     {"Acknowledge", FAMILY_SESSION, 2, false},

@@ -35,8 +35,7 @@ struct packet_field {
     const char *const *words; /* by value, up to a NULL; an empty one is none */
 };
 
-/* Each ends with a row that has no name. */
-extern const struct packet_kind PACKET_KINDS[];
+/* It ends with a row that has no name. */
 extern const struct packet_field PACKET_FIELDS[];
 
 /* These return NULL if there is none. */

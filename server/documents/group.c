@@ -81,7 +81,6 @@ static void read_member(struct group *group, struct reader *reader, const xmlNod
     if (!id)
         return;
     uint32_t *slot = slot_of(group, id);
-    const xmlNode *priority = child(reader, entry, "user-priority");
     struct group_member *member = &group->members[group->member_count];
 
     if (*slot)
@@ -89,8 +88,8 @@ static void read_member(struct group *group, struct reader *reader, const xmlNod
     member->id = id;
     member->rights = (uint16_t)ruleset_rights(ruleset, id);
     member->participant_type = xml_text(child(reader, entry, "participant-type"));
-    member->priority = (uint8_t)reader_number(reader, priority, 0, UINT8_MAX, 0);
-    member->has_priority = priority != NULL;
+    member->priority =
+        (uint8_t)reader_number(reader, child(reader, entry, "user-priority"), 0, UINT8_MAX, 0);
     member->required = reader_flag(reader, child_or_draft(reader, entry, "on-network-required"));
     member->affiliation_required =
         reader_flag(reader, child(reader, entry, "on-network-affiliation-to-group-required"));

@@ -28,7 +28,6 @@ struct group_member {
     char *participant_type; /* or NULL */
     uint16_t rights;        /* ask group_allows */
     uint8_t priority;       /* larger is higher; 0 if not given */
-    bool has_priority;
     bool required;
     bool affiliation_required;
     bool receive_only;
