@@ -5,7 +5,7 @@
 
 #include "common/mem.h"
 #include "common/tests/cmocka_all.h"
-#include "harness/target/files.h"
+#include "harness/tests/scratch.h"
 
 static const char LIBRARY[] =
     "{'format': 1,"
@@ -27,24 +27,9 @@ static const char PROFILE[] =
     " 'release': 16, 'attachments': ['controlling', 'client'], 'features': ['buffering'],"
     " 'timers': {'TNG1': 2}}";
 
-static char *requoted(const char *text)
-{
-    char *copy = str_copy(text);
-
-    for (char *at = copy; (at = strchr(at, '\''));)
-        *at = '"';
-    return copy;
-}
-
 char *shelf_write(struct shelf *shelf, const char *name, const char *text)
 {
-    char *content = requoted(text);
-
-    assert_true(file_write(shelf->folder, name,
-                           &(struct text){.data = content, .length = strlen(content)},
-                           &shelf->errors));
-    free(content);
-    return str_format("%s/%s", shelf->folder, name);
+    return scratch_write(shelf->folder, name, text);
 }
 
 static void add_words(struct vec *list, const char *words)
@@ -70,8 +55,7 @@ int shelf_set_up(void **state)
     struct shelf *shelf = *state = mem_alloc(sizeof(*shelf));
     char *profile;
 
-    shelf->folder = str_copy("/tmp/mcptt-shelf-XXXXXX");
-    assert_non_null(mkdtemp(shelf->folder));
+    shelf->folder = scratch_folder();
     add_words(&shelf->vocabulary.features, "buffering replacing");
     add_words(&shelf->vocabulary.timers, "TNG1 TNG3");
     add_words(&shelf->vocabulary.attachments, "controlling client participating");
@@ -99,7 +83,6 @@ static void free_group(void *item)
 int shelf_tear_down(void **state)
 {
     struct shelf *shelf = *state;
-    const bool removed = folder_remove(shelf->folder, &shelf->errors);
 
     catalogue_free(shelf->catalogue);
     profile_free(shelf->profile);
@@ -109,7 +92,7 @@ int shelf_tear_down(void **state)
     text_free(&shelf->errors);
     free(shelf->folder);
     free(shelf);
-    return removed ? 0 : -1;
+    return 0;
 }
 
 bool shelf_load(struct shelf *shelf, const char *sections)

@@ -6,6 +6,7 @@
 #include "common/map.h"
 #include "common/mem.h"
 #include "common/tests/cmocka_all.h"
+#include "harness/tests/scratch.h"
 
 struct story story;
 
@@ -19,11 +20,10 @@ static struct {
 
 static json_t *load(char *text)
 {
-    json_t *json;
+    char *source = requoted(text);
+    json_t *json = json_loads(source, 0, NULL);
 
-    for (char *at = text; (at = strchr(at, '\''));)
-        *at = '"';
-    json = json_loads(text, 0, NULL);
+    free(source);
     free(text);
     assert_non_null(json);
     return json;

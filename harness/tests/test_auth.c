@@ -6,6 +6,7 @@
 #include "common/mem.h"
 #include "harness/stage/auth.h"
 #include "harness/stage/digest.h"
+#include "harness/tests/kept.h"
 
 #define PARTIES "From: <sip:alice@x>;tag=a\r\nTo: <sip:b@x>\r\nCall-ID: c\r\n"
 #define ASKS(more) "Proxy-Authenticate: Digest realm=\"x\", qop=\"auth\", " more "\r\n"
@@ -37,9 +38,7 @@ static int set_up(void **state)
 static int tear_down(void **state)
 {
     (void)state;
-    VEC_FOREACH (struct message, message, &scene.sent)
-        message_free(message);
-    vec_free(&scene.sent, NULL);
+    kept_free(&scene.sent);
     vec_free(&scene.link.accounts, NULL);
     auth_free(&scene.auth);
     return 0;

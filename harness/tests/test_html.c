@@ -9,7 +9,7 @@
 #include "harness/report/evidence.h"
 #include "harness/report/html.h"
 #include "harness/report/results.h"
-#include "harness/target/files.h"
+#include "harness/tests/scratch.h"
 #include "harness/wire/packet.h"
 
 #define HOSTILE "</pre><img src=x>\"'&\033[2J\xc2\x9b\xe2\x80\xae\xff"
@@ -27,21 +27,20 @@ static int set_up(void **state)
 {
     struct fixture *f = *state = mem_alloc(sizeof(*f));
 
-    f->folder = str_format("%s/html.XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    f->folder = scratch_folder();
     f->results = results_new(NULL, false);
-    return !mkdtemp(f->folder);
+    return 0;
 }
 
 static int tear_down(void **state)
 {
     struct fixture *f = *state;
-    const bool removed = folder_remove(f->folder, &f->file);
 
     text_free(&f->file);
     json_decref(f->results);
     free(f->folder);
     free(f);
-    return !removed;
+    return 0;
 }
 
 static const char *read_file(struct fixture *f, const char *name)

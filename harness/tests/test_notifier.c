@@ -5,6 +5,7 @@
 #include "common/tests/cmocka_all.h"
 #include "harness/stage/addressee.h"
 #include "harness/stage/notifier.h"
+#include "harness/tests/kept.h"
 
 #define GROUP "sip:plain@example.org"
 #define BOB "sip:bob@example.org"
@@ -19,16 +20,6 @@ static struct {
     struct vec messages;
 } scene;
 
-static const struct message *keep(char *text)
-{
-    struct message *message = message_parse(text, strlen(text));
-
-    free(text);
-    vec_add(&scene.messages, message);
-    assert_null(message->defect);
-    return message;
-}
-
 /* status is the content of the pidf's, and session-type is "chat" throughout. */
 static const struct message *make(const char *method, const char *uri, const char *headers,
                                   const char *user, const char *status)
@@ -42,11 +33,13 @@ static const struct message *make(const char *method, const char *uri, const cha
         "--b\r\nContent-Type: application/pidf+xml\r\n\r\n"
         "<presence><tuple><status>%s</status></tuple><p-id>seven</p-id></presence>\r\n--b--\r\n",
         user, status);
-    const struct message *message = keep(str_format(
-        "%s %s SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1;branch=z9hG4bK1\r\n"
-        "From: <sip:participating@example.org>;tag=a\r\nTo: <%s>\r\nCall-ID: c\r\nCSeq: 1 %s\r\n"
-        "%sContent-Type: multipart/mixed;boundary=b\r\nContent-Length: %zu\r\n\r\n%s",
-        method, uri, uri, method, headers, strlen(body), body));
+    const struct message *message = kept_add(
+        &scene.messages,
+        str_format("%s %s SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1;branch=z9hG4bK1\r\n"
+                   "From: <sip:participating@example.org>;tag=a\r\nTo: <%s>\r\nCall-ID: c\r\nCSeq: "
+                   "1 %s\r\n"
+                   "%sContent-Type: multipart/mixed;boundary=b\r\nContent-Length: %zu\r\n\r\n%s",
+                   method, uri, uri, method, headers, strlen(body), body));
 
     free(body);
     return message;
@@ -59,10 +52,12 @@ static struct dialog *receive(const struct message *request, int status)
     vec_add(&scene.dialogs, dialog);
     exchange_add_response(
         dialog_add_request(dialog, request, false, &(struct hop){0}),
-        keep(str_format("SIP/2.0 %d Whatever\r\nVia: SIP/2.0/UDP 127.0.0.1;branch=z9hG4bK1\r\n"
-                        "From: <sip:a@example.org>;tag=a\r\nTo: <" PSI ">;tag=b\r\nCall-ID: c\r\n"
-                        "CSeq: 1 %s\r\nContent-Length: 0\r\n\r\n",
-                        status, request->method)));
+        kept_add(&scene.messages,
+                 str_format("SIP/2.0 %d Whatever\r\nVia: SIP/2.0/UDP 127.0.0.1;branch=z9hG4bK1\r\n"
+                            "From: <sip:a@example.org>;tag=a\r\nTo: <" PSI
+                            ">;tag=b\r\nCall-ID: c\r\n"
+                            "CSeq: 1 %s\r\nContent-Length: 0\r\n\r\n",
+                            status, request->method)));
     return dialog;
 }
 
@@ -114,10 +109,8 @@ static int tear_down(void **state)
     (void)state;
     VEC_FOREACH (struct dialog, dialog, &scene.dialogs)
         dialog_free(dialog);
-    VEC_FOREACH (struct message, message, &scene.messages)
-        message_free(message);
     vec_free(&scene.dialogs, NULL);
-    vec_free(&scene.messages, NULL);
+    kept_free(&scene.messages);
     plan_free(scene.plan);
     return 0;
 }
@@ -197,15 +190,17 @@ static void only_ends_a_conference_subscription(void **state)
                   false);
 }
 
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(gets_only_what_names_its_case, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(publish_then_subscribe, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(subscribe_then_publish, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(only_an_accepted_join_affiliates, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(activates_an_alias, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(only_ends_a_conference_subscription, set_up, tear_down),
+        TEST(gets_only_what_names_its_case),
+        TEST(publish_then_subscribe),
+        TEST(subscribe_then_publish),
+        TEST(only_an_accepted_join_affiliates),
+        TEST(activates_an_alias),
+        TEST(only_ends_a_conference_subscription),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,6 +8,7 @@
 #include "common/mem.h"
 #include "harness/report/pcap.h"
 #include "harness/target/files.h"
+#include "harness/tests/scratch.h"
 #include "harness/wire/packet.h"
 
 struct route {
@@ -50,12 +51,11 @@ static void add_exchange(struct trace *trace, const struct route *route, int bod
 static void assert_decoded(struct trace *trace, const char *filter, const char *fields,
                            const char *wanted)
 {
-    char *folder = str_format("%s/pcap.XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    char *folder = scratch_folder();
     struct text capture = {0}, output = {0}, errors = {0};
     char line[512];
 
     pcap_add(&capture, trace);
-    assert_non_null(mkdtemp(folder));
     assert_true(file_write(folder, "trace.pcap", &capture, &errors));
 
     char *command = str_format("cd '%s' && HOME=. XDG_CONFIG_HOME=. tshark -n -r trace.pcap "
@@ -69,7 +69,6 @@ static void assert_decoded(struct trace *trace, const char *filter, const char *
     while (fgets(line, sizeof(line), tshark))
         text_add(&output, line);
     assert_int_equal(pclose(tshark), 0);
-    assert_true(folder_remove(folder, &errors));
     assert_string_equal(text_string(&output), wanted);
     free(command);
     free(folder);

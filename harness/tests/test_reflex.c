@@ -5,6 +5,7 @@
 #include "common/mem.h"
 #include "common/tests/cmocka_all.h"
 #include "harness/stage/reflex.h"
+#include "harness/tests/kept.h"
 
 static struct {
     struct party party;
@@ -26,12 +27,8 @@ static const struct message *make(const char *first_line, const char *method, co
                    "From: <sip:a@example.org>;tag=a\r\nTo: <sip:b@example.org>;tag=b\r\n"
                    "Call-ID: c\r\nCSeq: %zu %s\r\n%s\r\nContent-Length: 0\r\n\r\n",
                    first_line, scene.messages.count, scene.messages.count + 1, method, header);
-    struct message *message = message_parse(text, strlen(text));
 
-    free(text);
-    vec_add(&scene.messages, message);
-    assert_null(message->defect);
-    return message;
+    return kept_add(&scene.messages, text);
 }
 
 static struct exchange *request(const char *method, const char *header, bool ours)
@@ -91,9 +88,7 @@ static int set_up(void **state)
 static int tear_down(void **state)
 {
     (void)state;
-    VEC_FOREACH (struct message, message, &scene.messages)
-        message_free(message);
-    vec_free(&scene.messages, NULL);
+    kept_free(&scene.messages);
     vec_free(&scene.relay.dialogs, NULL);
     dialog_free(scene.dialog);
     map_free(&scene.scenarios, NULL);
@@ -161,14 +156,14 @@ static void a_481_ends_the_wait(void **state)
     hang_up(false, 1);
 }
 
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(waits_for_the_last_notify, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(each_notify_overtakes_its_200, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(a_late_200_revives_nothing, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(a_fetch_needs_no_ending, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(a_481_ends_the_wait, set_up, tear_down),
+        TEST(waits_for_the_last_notify),  TEST(each_notify_overtakes_its_200),
+        TEST(a_late_200_revives_nothing), TEST(a_fetch_needs_no_ending),
+        TEST(a_481_ends_the_wait),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

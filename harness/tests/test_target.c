@@ -5,61 +5,9 @@
 
 #include "common/encoding.h"
 #include "common/mem.h"
-#include "harness/target/files.h"
 #include "harness/target/provision.h"
 #include "harness/target/shell.h"
-
-struct fixture {
-    char folder[32];
-    struct vocabulary vocabulary;
-    struct cast *cast;
-    struct profile *profile;
-    struct text errors;
-};
-
-static int set_up(void **state)
-{
-    struct fixture *f = mem_alloc(sizeof(*f));
-
-    *f = (struct fixture){.folder = "/tmp/test-target-XXXXXX"};
-    assert_non_null(mkdtemp(f->folder));
-    assert_true(vocabulary_load(&f->vocabulary, "harness/cases/features.json", &f->errors));
-    f->vocabulary.cast = f->cast = cast_load("fixtures", &f->errors);
-    assert_string_equal(text_string(&f->errors), "");
-    *state = f;
-    return 0;
-}
-
-static int tear_down(void **state)
-{
-    struct fixture *f = *state;
-
-    assert_true(folder_remove(f->folder, &f->errors));
-    profile_free(f->profile);
-    cast_free(f->cast);
-    vocabulary_free(&f->vocabulary);
-    text_free(&f->errors);
-    free(f);
-    return 0;
-}
-
-/* The keys start on line 2, and have ' for ". */
-static const struct profile *load(struct fixture *f, const char *name, const char *keys)
-{
-    struct text content = {0};
-    char *path = str_format("%s/%s", f->folder, name);
-
-    text_addf(&content, "{'format': 1,\n%s}", keys);
-    for (char *c = strchr(content.data, '\''); c; c = strchr(c, '\''))
-        *c = '"';
-    text_free(&f->errors);
-    assert_true(file_write(f->folder, name, &content, &f->errors));
-    profile_free(f->profile);
-    f->profile = profile_load(path, &f->vocabulary, &f->errors);
-    text_free(&content);
-    free(path);
-    return f->profile;
-}
+#include "harness/tests/desk.h"
 
 static void assert_takes(char *actual, const char *expected)
 {
@@ -75,7 +23,7 @@ static void assert_contains(const struct text *text, const char *part)
 
 static void an_address_is_enough(void **state)
 {
-    const struct profile *profile = load(*state, "a.json", "'address': '[::1]'");
+    const struct profile *profile = desk_load(*state, "a.json", "'address': '[::1]'");
 
     assert_non_null(profile);
     assert_string_equal(profile->link.server.host, "::1");
@@ -91,15 +39,16 @@ static void an_address_is_enough(void **state)
 
 static void extends_merges_objects_and_replaces_lists(void **state)
 {
-    struct fixture *f = *state;
+    struct desk *desk = *state;
 
-    load(f, "base.json",
-         "'address': '127.0.0.1:1', 'socket': 's', 'features': ['one-session'],"
-         "'timers': {'TNG1': 0.25, 'TNG2': 5, 'TNG3': 7}");
+    desk_load(desk, "base.json",
+              "'address': '127.0.0.1:1', 'socket': 's', 'features': ['one-session'],"
+              "'timers': {'TNG1': 0.25, 'TNG2': 5, 'TNG3': 7}");
 
-    const struct profile *profile = load(f, "a.json",
-                                         "'extends': 'base.json', 'features': ['infinite-tng1'], "
-                                         "'timers': {'TNG2': null, 'TNG3': 9}");
+    const struct profile *profile =
+        desk_load(desk, "a.json",
+                  "'extends': 'base.json', 'features': ['infinite-tng1'], "
+                  "'timers': {'TNG2': null, 'TNG3': 9}");
 
     assert_non_null(profile);
     assert_int_equal(profile_timer_ms(profile, "TNG1"), 250);
@@ -107,7 +56,7 @@ static void extends_merges_objects_and_replaces_lists(void **state)
     assert_int_equal(profile_timer_ms(profile, "TNG3"), 9000);
     assert_true(profile_declares(profile, "infinite-tng1"));
     assert_false(profile_declares(profile, "one-session"));
-    assert_takes(str_format("%s/s", f->folder), profile->link.socket);
+    assert_takes(str_format("%s/s", desk->folder), profile->link.socket);
 }
 
 static void each_fault_names_its_line(void **state)
@@ -133,36 +82,36 @@ static void each_fault_names_its_line(void **state)
         {"'name': 'x'", "\"address\" is missing"},
         {"'address': 'server.invalid'", "\"local-address\" is missing"},
     };
-    struct fixture *f = *state;
+    struct desk *desk = *state;
 
     for (size_t i = 0; i < ARRAY_LEN(faults); i++) {
-        assert_null(load(f, "a.json", faults[i][0]));
-        assert_contains(&f->errors, faults[i][1]);
+        assert_null(desk_load(desk, "a.json", faults[i][0]));
+        assert_contains(&desk->errors, faults[i][1]);
     }
 }
 
 static void the_cast_has_members_and_kinds(void **state)
 {
-    const struct fixture *f = *state;
-    const struct cast_group *group = cast_group(f->cast, "required-abandon");
+    const struct desk *desk = *state;
+    const struct cast_group *group = cast_group(desk->cast, "required-abandon");
 
     assert_true(group->prearranged);
     assert_int_equal(group->members.count, 3);
     assert_string_equal(group->members.items[1], "bob");
-    assert_false(cast_group(f->cast, "chat")->prearranged);
-    assert_null(cast_group(f->cast, "alice"));
-    assert_int_equal(cast_group(f->cast, "joint")->constituents.count, 3);
-    assert_int_equal(cast_group(f->cast, "joint-a")->constituents.count, 0);
-    assert_string_equal(cast_group(f->cast, "allied")->host, "partner");
-    assert_int_equal(cast_group(f->cast, "incident")->kind, GROUP_REGROUP);
-    assert_int_equal(f->cast->aliases.count, 2);
-    assert_string_equal(f->cast->aliases.items[1], "medic");
+    assert_false(cast_group(desk->cast, "chat")->prearranged);
+    assert_null(cast_group(desk->cast, "alice"));
+    assert_int_equal(cast_group(desk->cast, "joint")->constituents.count, 3);
+    assert_int_equal(cast_group(desk->cast, "joint-a")->constituents.count, 0);
+    assert_string_equal(cast_group(desk->cast, "allied")->host, "partner");
+    assert_int_equal(cast_group(desk->cast, "incident")->kind, GROUP_REGROUP);
+    assert_int_equal(desk->cast->aliases.count, 2);
+    assert_string_equal(desk->cast->aliases.items[1], "medic");
 }
 
-static void assert_written(const struct fixture *f, const char *name, const char *part)
+static void assert_written(const struct desk *desk, const char *name, const char *part)
 {
     struct text content = {0};
-    char *path = str_format("%s/%s", f->folder, name);
+    char *path = str_format("%s/%s", desk->folder, name);
 
     assert_null(file_read(&content, path, 1 << 20));
     assert_contains(&content, part);
@@ -173,27 +122,28 @@ static void assert_written(const struct fixture *f, const char *name, const char
 
 static void documents_take_the_profiles_identities_and_values(void **state)
 {
-    struct fixture *f = *state;
+    struct desk *desk = *state;
 
-    assert_non_null(load(f, "a.json",
-                         "'server': {}, 'domain': 'lab.test', 'groups': {'plain': 'sip:g@x.test'},"
-                         "'users': {'bob': {'id': 'sip:b&b@x.test'}},"
-                         "'timers': {'TNG1': 2, 'TNG2': 1.5, 'TNG3': 40, 'T2': 9, 'T4': 7},"
-                         "'resource-priority': {'imminent-peril': 'mcpttq.7'}"));
-    assert_true(provision_folder(f->cast, f->profile, 2, f->folder, &f->errors));
-    assert_written(f, "groups/plain.xml", "<list-service uri=\"sip:g@x.test\"");
-    assert_written(f, "groups/plain.lane1.xml", "\"sip:b&amp;b.lane1@x.test\"");
-    assert_written(f, "users/alice.lane1.xml", "XUI-URI=\"sip:alice.lane1@lab.test\"");
-    assert_written(f, "groups/required-abandon.xml", "required-members>PT2S<");
-    assert_written(f, "groups/required-abandon.xml", "maximum-duration>PT1H<");
-    assert_written(f, "groups/joint.lane1.xml", "group-ID>sip:remote.lane1@lab.test<");
-    assert_written(f, "groups/short-call.xml", "maximum-duration>PT40S<");
-    assert_written(f, "groups/short-call.xml", "hang-timer>PT1H<");
-    assert_written(f, "groups/short-hang.xml", "hang-timer>PT7S<");
-    assert_written(f, "service-configuration.xml", "<time-limit>PT9S<");
-    assert_written(f, "service-configuration.xml", "<group-time-limit>PT1.5S<");
-    assert_written(f, "service-configuration.xml", "namespace>mcpttq<");
-    assert_written(f, "service-configuration.xml", "priority>7<");
+    assert_non_null(
+        desk_load(desk, "a.json",
+                  "'server': {}, 'domain': 'lab.test', 'groups': {'plain': 'sip:g@x.test'},"
+                  "'users': {'bob': {'id': 'sip:b&b@x.test'}},"
+                  "'timers': {'TNG1': 2, 'TNG2': 1.5, 'TNG3': 40, 'T2': 9, 'T4': 7},"
+                  "'resource-priority': {'imminent-peril': 'mcpttq.7'}"));
+    assert_true(provision_folder(desk->cast, desk->profile, 2, desk->folder, &desk->errors));
+    assert_written(desk, "groups/plain.xml", "<list-service uri=\"sip:g@x.test\"");
+    assert_written(desk, "groups/plain.lane1.xml", "\"sip:b&amp;b.lane1@x.test\"");
+    assert_written(desk, "users/alice.lane1.xml", "XUI-URI=\"sip:alice.lane1@lab.test\"");
+    assert_written(desk, "groups/required-abandon.xml", "required-members>PT2S<");
+    assert_written(desk, "groups/required-abandon.xml", "maximum-duration>PT1H<");
+    assert_written(desk, "groups/joint.lane1.xml", "group-ID>sip:remote.lane1@lab.test<");
+    assert_written(desk, "groups/short-call.xml", "maximum-duration>PT40S<");
+    assert_written(desk, "groups/short-call.xml", "hang-timer>PT1H<");
+    assert_written(desk, "groups/short-hang.xml", "hang-timer>PT7S<");
+    assert_written(desk, "service-configuration.xml", "<time-limit>PT9S<");
+    assert_written(desk, "service-configuration.xml", "<group-time-limit>PT1.5S<");
+    assert_written(desk, "service-configuration.xml", "namespace>mcpttq<");
+    assert_written(desk, "service-configuration.xml", "priority>7<");
 }
 
 static void shell_words_are_quoted_when_they_need_it(void **state)
@@ -207,7 +157,7 @@ static void shell_words_are_quoted_when_they_need_it(void **state)
     assert_takes(text_take(&command), "a/b.c''$'it\\x27s $x\\r\\n'");
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+#define TEST(name) cmocka_unit_test_setup_teardown(name, desk_set_up, desk_tear_down)
 
 int main(void)
 {

@@ -132,8 +132,8 @@ static char *configure(struct settings *settings, const char *config, const char
 
     enum command command = options_parse(settings, 3, argv, &errors);
 
-    assert_int_equal(command, errors.length ? COMMAND_INVALID : COMMAND_SERVE);
     unlink(path);
+    assert_int_equal(command, errors.length ? COMMAND_INVALID : COMMAND_SERVE);
     for (size_t i = 0; i < ARRAY_LEN(argv); i++)
         free(argv[i]);
     return text_take(&errors);

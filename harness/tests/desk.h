@@ -1,0 +1,23 @@
+/* The real vocabulary and cast, and a folder in which a test writes profiles for them. */
+#ifndef HARNESS_TESTS_DESK_H
+#define HARNESS_TESTS_DESK_H
+
+#include "harness/target/cast.h"
+#include "harness/target/profile.h"
+
+struct desk {
+    char *folder;
+    struct vocabulary vocabulary;
+    struct cast *cast;
+    struct profile *profile; /* the last one loaded, or NULL */
+    struct text errors;      /* since that was loaded */
+};
+
+/* For cmocka. */
+int desk_set_up(void **state);
+int desk_tear_down(void **state);
+
+/* Writes a profile and loads it. The keys start on line 2, and have ' for ". NULL on errors. */
+const struct profile *desk_load(struct desk *desk, const char *name, const char *keys);
+
+#endif
