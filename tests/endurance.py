@@ -1,14 +1,12 @@
 """Two rows of the benchmarks, described in docs/faults.md. Each exits 1 if its target is missed.
 
 endurance.py rest SERVER [COUNT [WARM-UP-COUNT]]
-endurance.py overload SERVER
+endurance.py overload SERVER [udp|tcp]
 """
 import asyncio
 import collections
 import multiprocessing
 import os
-import pathlib
-import signal
 import statistics
 import sys
 import time
@@ -20,7 +18,7 @@ from phones import Dialog, Phones, expect, until
 HEAP_SLACK = 1 << 20  # for malloc's caches, and for hash tables, which do not shrink
 REST_PATIENCE_S = 150  # a transaction may wait 32 s for its answer, and then lingers as long
 COUNTS = ("sessions", "legs", "subscriptions", "transactions", "timers", "descriptors")
-FLOOD_S, CAPACITY_S, SHARE, PERIOD_S = 20, 5, 0.1, 0.002
+FLOOD_S, CAPACITY_S, RATION_S = 20, 5, 300
 
 
 async def finish(phones, team, dialog, callees=slice(1, None)):
@@ -116,18 +114,23 @@ async def rest(program, count=100000, warm_up=20000):
             and 0 < after["heap-bytes"] <= before["heap-bytes"] + HEAP_SLACK)
 
 
-def ration(pid, done):
-    """Leaves the server a share of a core, so that one process can offer it far too much."""
-    def used_s():
-        return int(pathlib.Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
+def ration(lab):
+    """Leaves the server a tenth of a core, so that one process can offer it far too much."""
+    *others, core = sorted(os.sched_getaffinity(0))
+    rival = multiprocessing.Process(target=spin, daemon=True)
+    rival.start()
+    lab.callback(rival.join)
+    lab.callback(rival.kill)
+    for pid in (rival.pid, lab.server.pid):
+        os.sched_setaffinity(pid, {core})
+    os.setpriority(os.PRIO_PROCESS, lab.server.pid, os.getpriority(os.PRIO_PROCESS, 0) + 10)
+    os.sched_setaffinity(0, others or {core})
 
-    credit_s, then, used = 0, time.monotonic(), used_s()
-    while not done.wait(PERIOD_S):
-        now, spent = time.monotonic(), used_s() - used
-        credit_s = min(credit_s + (now - then) * SHARE - spent, PERIOD_S)
-        then, used = now, used + spent
-        os.kill(pid, signal.SIGCONT if credit_s > 0 else signal.SIGSTOP)
-    os.kill(pid, signal.SIGCONT)
+
+def spin():
+    deadline = time.monotonic() + RATION_S
+    while time.monotonic() < deadline:
+        pass
 
 
 async def measure_capacity(phones, teams):
@@ -180,17 +183,13 @@ def describe(outcomes):
                      for name, times in sorted(outcomes.items()))
 
 
-async def overload(program):
+async def overload(program, transport="udp"):
     running, urgent, ordinary = range(10), range(10, 30), range(30, 330)
-    with Lab(program, ordinary.stop) as lab:
+    with Lab(program, ordinary.stop, transport=transport) as lab:
         phones = await Phones(lab).log_on()
         await come_to_rest(lab)
         dialogs = [await phones.established("call", team) for team in running]
-        done = multiprocessing.Event()
-        rationer = multiprocessing.Process(target=ration, args=(lab.server.pid, done))
-        rationer.start()
-        lab.callback(rationer.join)
-        lab.callback(done.set)
+        ration(lab)
         capacity = await measure_capacity(phones, ordinary[:8])
         flood, sos, _ = await asyncio.gather(
             offer(phones, ordinary, "call", 3 * capacity, FLOOD_S),
@@ -198,7 +197,7 @@ async def overload(program):
         await until(lambda: not lab.ask("status")["congested"])
         calm = await offer(phones, ordinary, "call", capacity / 2, 3)
         kept = sum(not dialog.ended.done() for dialog in dialogs)
-    print(f"Capacity with {SHARE:.0%} of a core: {capacity:.0f} calls a second\n"
+    print(f"Capacity on {transport} with a tenth of a core: {capacity:.0f} calls a second\n"
           f"Three times that for {FLOOD_S} s: {describe(flood)}\n"
           f"Emergency calls meanwhile: {describe(sos)}\n"
           f"Running calls kept: {kept} of {len(dialogs)}\n"

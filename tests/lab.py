@@ -74,14 +74,16 @@ def profile_document(number, team, leads):
 class Lab(contextlib.ExitStack):
     """timers are TNG1, TNG2 and TNG3, in seconds; settings go into the configuration file."""
 
-    def __init__(self, program, teams, size=3, timers=(), settings=(), environment=()):
+    def __init__(self, program, teams, size=3, timers=(), settings=(), environment=(),
+                 transport="udp"):
         super().__init__()
+        self.transport = transport
         self.teams = [range(n * size, (n + 1) * size) for n in range(teams)]
         self.folder = pathlib.Path(self.enter_context(tempfile.TemporaryDirectory()))
         self.write_documents({"TNG1": 3600, "TNG2": 3600, "TNG3": 3600, **dict(timers)})
         (self.folder / "key").write_bytes(KEY)
         (self.folder / "config").write_text(json.dumps({
-            "format": 1, "listen": ["udp:127.0.0.1:0"], "documents": "documents",
+            "format": 1, "listen": [f"{transport}:127.0.0.1:0"], "documents": "documents",
             "socket": "socket", "tokens": {"algorithm": "HS256", "key-file": "key"},
             "policy": {"release-when-initiator-leaves": True, "media-buffering": False},
             "hosts": {group("aid", n): "sip:non-controlling@example.org" for n in range(teams)},

@@ -44,7 +44,7 @@ class Dialog:
         here, body = self.phones.here, multipart(parts)
         return "\r\n".join([
             f"{method} {self.uri} SIP/2.0", "Max-Forwards: 70",
-            f"Via: SIP/2.0/UDP {here};branch=z9hG4bK{self.id}.{branch}",
+            f"Via: {self.phones.via};branch=z9hG4bK{self.id}.{branch}",
             f"From: <{user(self.number)}>;tag=1", f"To: {self.to}", f"Call-ID: {self.id}",
             f"CSeq: {self.sequence} {method}", f"Contact: <sip:u{self.number}@{here}>",
             f"P-Asserted-Identity: <{user(self.number)}>", f"P-Preferred-Service: {ICSI}",
@@ -56,7 +56,7 @@ class Dialog:
         request = self.compose(method, self.sequence, headers, parts)
         key, answer = (self.id, f"{self.sequence} {method}"), asyncio.Future()
         self.phones.awaited[key] = answer
-        for wait_s in (0.5, 1, 2, *[4] * 15):
+        for wait_s in (64,) if self.phones.writer else (0.5, 1, 2, *[4] * 15):
             self.phones.send(request)
             if (await asyncio.wait([answer], timeout=wait_s))[0]:
                 return answer.result()
@@ -105,12 +105,15 @@ class Phones:
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
         self.socket.connect(lab.address)
         self.here = "%s:%d" % self.socket.getsockname()
+        self.via = f"SIP/2.0/{lab.transport.upper()} {self.here}"
+        self.here += ";transport=tcp" * (lab.transport == "tcp")
+        self.writer = None  # of the connection, if the lab is on TCP
         self.media = open_socket()
         self.sdp = sdp(self.media.getsockname()[1])
         asyncio.get_running_loop().add_reader(self.socket, self.read_datagrams)
 
     def send(self, text):
-        self.socket.send(text.encode())
+        (self.writer.write if self.writer else self.socket.send)(text.encode())
 
     def read_datagrams(self):
         try:
@@ -175,6 +178,9 @@ class Phones:
 
     async def log_on(self):
         self.listener = await asyncio.start_server(self.read_stream, sock=self.stream)
+        if self.lab.transport == "tcp":
+            reader, self.writer = await asyncio.open_connection(*self.lab.address)
+            self.reading = asyncio.create_task(self.read_stream(reader, self.writer))
         for number in itertools.chain(*self.lab.teams):
             proof = info(number, f"<mcptt-access-token>{token(user(number))}</mcptt-access-token>")
             registration = Dialog(self, number, "sip:example.org")

@@ -76,8 +76,7 @@ static void set_active(struct alias_use *use, bool active, const char *publicati
                                    .name = use->alias,
                                    .to = active ? "activated" : "deactivated"});
     use->active = active;
-    presence_set_cause(&use->watchers, PIDF_FUNCTIONAL_ALIAS, publication_id);
-    presence_changed(&use->watchers, PIDF_FUNCTIONAL_ALIAS, NULL);
+    presence_changed(&use->watchers, PIDF_FUNCTIONAL_ALIAS, publication_id);
 }
 
 static void accept_publication(struct request *request, struct alias_use *use,

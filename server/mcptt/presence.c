@@ -84,20 +84,15 @@ void presence_admit(struct sip_stack *stack, struct sip_transaction *subscribe,
         dismiss(subject->watchers->items[0], "rejected");
 }
 
-void presence_set_cause(const struct vec *watchers, enum pidf_kind kind, const char *publication_id)
-{
-    VEC_FOREACH (struct watcher, watcher, watchers) {
-        free(watcher->causes[kind]);
-        watcher->causes[kind] = str_copy(publication_id);
-    }
-}
-
 void presence_changed(const struct vec *watchers, enum pidf_kind kind, const char *publication_id)
 {
-    if (publication_id)
-        presence_set_cause(watchers, kind, publication_id);
-    VEC_FOREACH (struct watcher, watcher, watchers)
+    VEC_FOREACH (struct watcher, watcher, watchers) {
+        if (publication_id) {
+            free(watcher->causes[kind]);
+            watcher->causes[kind] = str_copy(publication_id);
+        }
         notifier_changed(watcher->notifier);
+    }
 }
 
 void presence_end(struct vec *watchers)

@@ -30,9 +30,6 @@ bool presence_screen(struct sip_transaction *subscribe);
 void presence_admit(struct sip_stack *stack, struct sip_transaction *subscribe,
                     const struct event_scope *scope, const struct presence_subject *subject,
                     size_t most);
-/* Sets the p-id that the next NOTIFY to each reports; NULL for none. */
-void presence_set_cause(const struct vec *watchers, enum pidf_kind kind,
-                        const char *publication_id);
 /* Notifies each. A publication_id of NULL leaves a cause that has yet to be reported. */
 void presence_changed(const struct vec *watchers, enum pidf_kind kind, const char *publication_id);
 /* Ends each with "noresource", newest first, and frees the list. */
