@@ -7,6 +7,7 @@
 #define NTA_OUTGOING_MAGIC_T void
 #define NTA_RELIABLE_MAGIC_T void
 
+#include "common/map.h"
 #include "server/sip/wire.h"
 
 #include <sys/queue.h>
@@ -32,7 +33,10 @@ struct sip_wire {
     wire_request_handler *handler;
     void *owner;
     TAILQ_HEAD(, wire_client) orphans; /* INVITEs that outlive their owners, the oldest first */
-    uint64_t orphan_life_us;
+    STAILQ_HEAD(, sent_ack) acks;      /* the oldest first */
+    struct map acks_by_branch;
+    nta_outgoing_t *strays; /* gets the responses that no transaction wants */
+    uint64_t linger_us;     /* of both orphans and ACKs */
     struct sofia_stretch busy;
 };
 
@@ -76,12 +80,22 @@ void sofia_read(struct sip_message *message, msg_t *msg);
 bool sofia_refreshes_target(sip_method_t method);
 /* Takes a 2xx or a reliable provisional response to such a request. */
 void sofia_update_dialog(struct wire_dialog *dialog, const sip_t *response);
+/* Where to send instead of the route set or remote target; NULL if that needs no DNS. */
+const char *sofia_detour(const struct wire_dialog *dialog);
+/* The Request-URI; NULL once the peer has named a target. */
+const char *sofia_first_uri(const struct wire_dialog *dialog);
 /* cseq is for an ACK. NULL on failure. */
 nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
                            const struct sip_message *content, nta_response_f *callback,
                            void *magic);
 /* Gives up the orphans whose time ends by then. */
 void sofia_drop_orphans(struct sip_wire *wire, uint64_t now_us);
+
+bool sofia_hear_repeats(struct sip_wire *wire);
+/* Sends the ACK of a 2xx, and again for each repeat once the INVITE's transaction is destroyed. */
+void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response);
+/* Forgets the ACKs whose time ends by then. */
+void sofia_drop_acks(struct sip_wire *wire, uint64_t now_us);
 
 /* For the request that is being delivered: its sip_message.waited_ms. */
 unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming);

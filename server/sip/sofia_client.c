@@ -16,6 +16,7 @@ struct wire_client {
     nta_outgoing_t *outgoing;
     struct timer failure; /* reports, from the loop, that it could not be sent */
     bool finished;
+    bool cancelled;
     sip_response_handler *handler;
     void *owner;
     TAILQ_ENTRY(wire_client) link; /* of an orphan, as is the next */
@@ -23,15 +24,23 @@ struct wire_client {
     char method[];
 };
 
-static void send_ack(struct wire_dialog *dialog, const sip_t *response)
+/*
+ * sofia takes every 2xx to a cancelled INVITE for another fork's, and would answer a repeat with
+ * BYE. There, only an ACK that is a transaction of its own gets the repeats first.
+ */
+static void send_ack(const struct wire_client *client, const sip_t *response)
 {
     sip_cseq_t cseq;
 
+    if (!client->cancelled) {
+        sofia_acknowledge(client->dialog, response);
+        return;
+    }
     sip_cseq_init(&cseq);
     cseq.cs_seq = response->sip_cseq->cs_seq;
     cseq.cs_method = sip_method_ack;
     cseq.cs_method_name = "ACK";
-    nta_outgoing_destroy(sofia_send(dialog, "ACK", &cseq, NULL, NULL, NULL));
+    nta_outgoing_destroy(sofia_send(client->dialog, "ACK", &cseq, NULL, NULL, NULL));
 }
 
 static void drop_part(msg_t *msg, void *part)
@@ -139,7 +148,7 @@ static void finish_orphan(struct wire_client *orphan, int status, const sip_t *s
 
     if (sip && status < 300) {
         sofia_update_dialog(dialog, sip);
-        send_ack(dialog, sip);
+        send_ack(orphan, sip);
         if (is_first)
             nta_outgoing_destroy(sofia_send(dialog, "BYE", NULL, NULL, ignore_response, NULL));
     }
@@ -170,11 +179,14 @@ static int on_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
         if (is_reliable) {
             send_prack(client, sip);
         } else if (status / 100 == 2 && method == sip_method_invite) {
-            send_ack(client->dialog, sip);
+            send_ack(client, sip);
             drop_content(outgoing);
         }
-        if (status / 100 == 2)
+        if (status / 100 == 2) {
             empty_response(outgoing);
+            nta_outgoing_destroy(outgoing);
+            client->outgoing = NULL;
+        }
     }
     response.status = status;
     if (!response.method)
@@ -204,8 +216,10 @@ struct wire_client *wire_send(struct wire_dialog *dialog, const char *method,
 
 void wire_cancel(struct wire_client *client)
 {
-    if (client->outgoing && !client->finished)
+    if (client->outgoing && !client->finished) {
+        client->cancelled = true;
         nta_outgoing_cancel(client->outgoing);
+    }
 }
 
 void wire_client_free(struct wire_client *client)
@@ -221,6 +235,6 @@ void wire_client_free(struct wire_client *client)
     struct sip_wire *wire = client->dialog->wire;
 
     client->dialog->holds++;
-    client->deadline_us = clock_now_us() + wire->orphan_life_us;
+    client->deadline_us = clock_now_us() + wire->linger_us;
     TAILQ_INSERT_TAIL(&wire->orphans, client, link);
 }

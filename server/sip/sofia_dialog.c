@@ -183,8 +183,7 @@ void wire_dialog_free(struct wire_dialog *dialog)
     free(dialog);
 }
 
-/* Where to send instead of the route set or remote target; NULL if that needs no DNS. */
-static const url_string_t *detour(const struct wire_dialog *dialog)
+const char *sofia_detour(const struct wire_dialog *dialog)
 {
     const sip_route_t *route = NULL;
     const sip_contact_t *target = NULL;
@@ -195,7 +194,15 @@ static const url_string_t *detour(const struct wire_dialog *dialog)
 
     if (first && address_is_numeric(first->url_host) && !url_has_param(first, "maddr"))
         return NULL;
-    return URL_STRING_MAKE(dialog->destination ? dialog->destination : dialog->wire->next_hop);
+    return dialog->destination ? dialog->destination : dialog->wire->next_hop;
+}
+
+const char *sofia_first_uri(const struct wire_dialog *dialog)
+{
+    const sip_contact_t *target = NULL;
+
+    nta_leg_get_route(dialog->leg, NULL, &target);
+    return target ? NULL : dialog->uri;
 }
 
 /* Without a To tag it would pass for a new request of ours, wherever the peer's Contact points. */
@@ -209,19 +216,17 @@ static bool would_start_anew(const struct wire_dialog *dialog, const char *metho
 nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
                            const struct sip_message *content, nta_response_f *callback, void *magic)
 {
-    const sip_contact_t *target = NULL;
     struct sofia_content converted;
 
     if (!dialog->leg || would_start_anew(dialog, method))
         return NULL;
-    nta_leg_get_route(dialog->leg, NULL, &target);
     dialog->subscribes = dialog->subscribes || str_is(method, "SUBSCRIBE");
     sofia_content_init(&converted, content);
 
     nta_outgoing_t *outgoing = nta_outgoing_tcreate(
-        dialog->leg, callback, magic, detour(dialog), sip_method_code(method), method,
-        target ? NULL : URL_STRING_MAKE(dialog->uri), TAG_IF(cseq, SIPTAG_CSEQ(cseq)),
-        SOFIA_CONTENT_TAGS(converted), TAG_END());
+        dialog->leg, callback, magic, URL_STRING_MAKE(sofia_detour(dialog)),
+        sip_method_code(method), method, URL_STRING_MAKE(sofia_first_uri(dialog)),
+        TAG_IF(cseq, SIPTAG_CSEQ(cseq)), SOFIA_CONTENT_TAGS(converted), TAG_END());
 
     text_free(&converted.lines);
     return outgoing;

@@ -205,7 +205,7 @@ static bool start_agent(struct sip_wire *wire, const struct settings_timers *tim
         NTATAG_UDP_MTU(UDP_MTU), NTATAG_MAXSIZE(MAX_MESSAGE), NTATAG_SIPFLAGS(MSG_DO_EXTRACT_COPY),
         NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_CLIENT_RPORT(1),
         NTATAG_SIP_T1(timers->t1_ms), NTATAG_SIP_T1X64(timers->t1x64_ms), TAG_END());
-    return wire->loop_index > 0 && wire->agent;
+    return wire->loop_index > 0 && wire->agent && sofia_hear_repeats(wire);
 }
 
 struct sip_wire *transport_open(const struct settings *settings, struct text *errors)
@@ -213,7 +213,8 @@ struct sip_wire *transport_open(const struct settings *settings, struct text *er
     struct sip_wire *wire = mem_alloc(sizeof(*wire));
 
     TAILQ_INIT(&wire->orphans);
-    wire->orphan_life_us = (uint64_t)settings->timers.t1x64_ms * 1000;
+    STAILQ_INIT(&wire->acks);
+    wire->linger_us = (uint64_t)settings->timers.t1x64_ms * 1000;
     su_init();
     su_log_redirect(NULL, on_log, NULL);
     if (!start_agent(wire, &settings->timers))
@@ -229,6 +230,8 @@ void transport_close(struct sip_wire *wire)
     if (!wire)
         return;
     sofia_drop_orphans(wire, UINT64_MAX);
+    sofia_drop_acks(wire, UINT64_MAX);
+    nta_outgoing_destroy(wire->strays);
     nta_agent_destroy(wire->agent);
     if (wire->loop_index > 0)
         su_root_deregister(wire->root, wire->loop_index);
@@ -253,13 +256,16 @@ size_t transport_transaction_count(const struct sip_wire *wire)
 
     nta_agent_get_stats(wire->agent, NTATAG_S_IRQ_HASH_USED_REF(incoming),
                         NTATAG_S_ORQ_HASH_USED_REF(outgoing), TAG_END());
-    return (size_t)incoming + outgoing;
+    return (size_t)incoming + outgoing + wire->acks_by_branch.count;
 }
 
 void transport_step(struct sip_wire *wire, unsigned timeout_ms)
 {
     loop_prepare();
     su_root_step(wire->root, (su_duration_t)timeout_ms);
-    if (!TAILQ_EMPTY(&wire->orphans))
-        sofia_drop_orphans(wire, clock_now_us());
+
+    uint64_t now = clock_now_us();
+
+    sofia_drop_orphans(wire, now);
+    sofia_drop_acks(wire, now);
 }

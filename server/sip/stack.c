@@ -287,10 +287,5 @@ const char *sip_media_host(const struct sip_stack *stack)
 {
     const char *configured = stack->settings->media.address;
 
-    return configured ? configured : sip_local_host(stack);
-}
-
-const char *sip_local_host(const struct sip_stack *stack)
-{
-    return wire_host(stack->wire);
+    return configured ? configured : wire_host(stack->wire);
 }

@@ -39,9 +39,7 @@ bool sip_stack_is_congested(const struct sip_stack *stack);
 bool sip_sheds(struct sip_stack *stack, const struct sip_message *request);
 /* "sip:USER@HOST:PORT" at our listening address, with its transport unless UDP. Free it. */
 char *sip_local_uri(const struct sip_stack *stack, const char *user);
-/* Our numeric address, without brackets or port: for SDP. */
-const char *sip_local_host(const struct sip_stack *stack);
-/* The address for SDP. */
+/* The address for SDP: numeric, without brackets or port. */
 const char *sip_media_host(const struct sip_stack *stack);
 
 /* Whether the sender names the option in Supported or Require. */

@@ -225,6 +225,49 @@ static void the_fork_that_answers_gets_the_dialog(void **state)
     assert_non_null(strstr(datagram, ";tag=late"));
 }
 
+/* RFC 3261 13.2.2.4 */
+static void a_repeated_200_gets_the_same_ack_even_after_the_call(void **state)
+{
+    static const char route[] = "Record-Route: <sip:proxy.example.invalid;lr>\r\n";
+    const char *request = udp_invited();
+    char ack[sizeof(datagram)];
+
+    (void)state;
+    udp_answer(request, "200 OK", "bob", route);
+    RUN_UNTIL(udp_got("ACK sip:bob@"));
+    assert_non_null(strstr(datagram, "\r\nRoute: <sip:proxy.example.invalid;lr>\r\n"));
+    memcpy(ack, datagram, sizeof(ack));
+    udp_answer(request, "200 OK", "bob", route);
+    RUN_UNTIL(udp_got("ACK "));
+    assert_string_equal(datagram, ack);
+
+    leg_hang_up(caller.leg, NULL);
+    RUN_UNTIL(udp_got("BYE "));
+    udp_answer(datagram, "200 OK", "bob", "");
+    RUN_UNTIL(sip_stack_leg_count(stack) == 0);
+    udp_answer(request, "200 OK", "bob", route);
+    RUN_UNTIL(udp_got("ACK "));
+    assert_string_equal(datagram, ack);
+}
+
+static void a_repeated_200_that_crossed_our_cancel_gets_no_second_bye(void **state)
+{
+    const char *request = udp_invited();
+    char ack[sizeof(datagram)];
+
+    (void)state;
+    udp_answer(request, "180 Ringing", "bob", "");
+    await(&caller, "progress 180; ");
+    leg_hang_up(caller.leg, NULL);
+    RUN_UNTIL(udp_got("CANCEL "));
+    udp_answer(request, "200 OK", "bob", "");
+    RUN_UNTIL(udp_got("ACK "));
+    memcpy(ack, datagram, sizeof(ack));
+    udp_answer(request, "200 OK", "bob", "");
+    RUN_UNTIL(udp_got("ACK "));
+    assert_string_equal(datagram, ack); /* sofia's ACK and BYE for a fork has a new branch */
+}
+
 static void an_answered_invite_still_deals_with_other_forks(void **state)
 {
     const char *request = udp_invited();
@@ -268,6 +311,8 @@ int main(void)
         TEST(a_missing_prack_fails_the_invite),
         TEST(a_cancel_beats_a_200_that_waits_for_the_prack),
         TEST(the_fork_that_answers_gets_the_dialog),
+        TEST(a_repeated_200_gets_the_same_ack_even_after_the_call),
+        TEST(a_repeated_200_that_crossed_our_cancel_gets_no_second_bye),
         TEST(an_answered_invite_still_deals_with_other_forks),
         TEST(a_burst_of_retransmissions_leaves_other_timers_alone),
     };
