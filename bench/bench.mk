@@ -17,7 +17,8 @@ bench:
 	if [ -n '$(SPEED_ROWS)' ] || [ -z '$(ROWS)' ]; then \
 		$(BUILD)/mcptt-bench $(if $(SIZE),--size $(SIZE)) $(SPEED_ROWS) || status=$$?; \
 	fi; \
-	for row in $(ENDURANCE_ROWS); do \
-		python3 tests/endurance.py $$row $(BUILD)/mcptt-server || status=$$?; \
+	for row in $(subst overload,overload 'overload tcp',$(ENDURANCE_ROWS)); do \
+		set -- $$row; \
+		python3 tests/endurance.py $$1 $(BUILD)/mcptt-server $$2 || status=$$?; \
 	done; \
 	exit $$status

@@ -8,6 +8,10 @@
 #include "common/mem.h"
 #include "harness/report/results.h"
 
+enum {
+    STEAL_FIELD = 8
+};
+
 static const struct row {
     const char *name, *target;
     void (*measure)(struct bench *bench);
@@ -48,10 +52,29 @@ static bool read_arguments(struct bench *bench, char **arguments, struct vec *ch
     return true;
 }
 
+/* The time that a virtual machine's host has withheld from all its cores (proc(5)). */
+static int64_t stolen_us(void)
+{
+    FILE *stat = fopen("/proc/stat", "re");
+    char line[256] = "";
+    long long ticks = 0;
+
+    if (stat && fgets(line, sizeof(line), stat) && str_starts(line, "cpu ")) {
+        char *at = line + strlen("cpu ");
+
+        for (int field = 1; field <= STEAL_FIELD; field++)
+            ticks = strtoll(at, &at, 10);
+    }
+    if (stat)
+        fclose(stat);
+    return ticks * US_PER_S / sysconf(_SC_CLK_TCK);
+}
+
 static enum exit_code measure(struct bench *bench, const struct row *row)
 {
     enum exit_code code = EXIT_CODE_OK;
     const char *verdict = "met";
+    const int64_t started = now_us(), stolen = stolen_us();
 
     printf("%-10s target: %s\n", row->name, row->target);
     fflush(stdout);
@@ -68,6 +91,10 @@ static enum exit_code measure(struct bench *bench, const struct row *row)
     }
     printf("%-10s %s: %s", "", verdict,
            text_string(bench->errors.length ? &bench->errors : &bench->figure));
+    if (stolen_us() > stolen)
+        printf("%-10s the host withheld %.1f%% of the cores' time\n", "",
+               100.0 * (double)(stolen_us() - stolen) / (double)(now_us() - started) /
+                   (double)sysconf(_SC_NPROCESSORS_ONLN));
     fflush(stdout);
     text_free(&bench->figure);
     text_free(&bench->errors);

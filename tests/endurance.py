@@ -100,15 +100,17 @@ async def play_mix(phones, count):
     return await come_to_rest(phones.lab)
 
 
-async def rest(program, count=100000, warm_up=20000):
+async def rest(program, count=100000, warm_up=50000):
     # Ten teams take turns at the nine kinds of call. On a slow machine none may be refused.
     settings = {"limits": {"wait-ms": 0}}
     with Lab(program, 10, timers={"TNG2": 1}, settings=settings) as lab:
         phones = await Phones(lab).log_on()
+        fresh = await come_to_rest(lab) if int(warm_up) else lab.ask("status")
         before = await play_mix(phones, int(warm_up))
         after = await play_mix(phones, int(count))
         lab.stop()
-    print(f"At rest, before and after {count} mixed calls:",
+    print(f"Heap before the {warm_up} calls of the warm-up: {fresh['heap-bytes']}\n"
+          f"At rest, before and after {count} mixed calls:",
           ", ".join(f"{name} {before[name]} and {after[name]}" for name in ("heap-bytes", *COUNTS)))
     return (all(before[name] == after[name] for name in COUNTS) and after["sessions"] == 0
             and 0 < after["heap-bytes"] <= before["heap-bytes"] + HEAP_SLACK)

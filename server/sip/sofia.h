@@ -15,10 +15,11 @@
 #include <sofia-sip/nta.h>
 #include <sofia-sip/sip_header.h>
 
-/* A time in which the process has not slept. */
-struct sofia_stretch {
-    long sleeps; /* how often it had before */
-    uint64_t started_us;
+/* A connection that has had more than one read's worth waiting. */
+struct sofia_backlog {
+    int fd;
+    long sleeps;       /* of the process, by then */
+    uint64_t since_us; /* 0 if there is none */
 };
 
 struct sip_wire {
@@ -37,7 +38,7 @@ struct sip_wire {
     struct map acks_by_branch;
     nta_outgoing_t *strays; /* gets the responses that no transaction wants */
     uint64_t linger_us;     /* of both orphans and ACKs */
-    struct sofia_stretch busy;
+    struct sofia_backlog backlog;
 };
 
 struct wire_dialog {

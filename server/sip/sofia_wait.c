@@ -6,6 +6,8 @@
 #include <limits.h>
 #include <linux/sock_diag.h>
 #include <linux/sockios.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <sys/ioctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -20,6 +22,20 @@ enum {
 
 static int last_read = -1;
 
+/* Replaces sofia's own, which it calls before each read: it has no way to ask for a socket. */
+int su_wait_events(su_wait_t *wait, su_socket_t socket)
+{
+    last_read = socket;
+    return wait->revents;
+}
+
+static int unread_bytes(int fd)
+{
+    int size = -1;
+
+    return ioctl(fd, FIONREAD, &size) == 0 ? size : -1;
+}
+
 static bool is_stream(int fd)
 {
     int type = 0;
@@ -28,17 +44,11 @@ static bool is_stream(int fd)
     return getsockopt(fd, SOL_SOCKET, SO_TYPE, &type, &size) == 0 && type == SOCK_STREAM;
 }
 
-/*
- * Replaces sofia's own, which it calls before each read: it has no way to ask for a socket. It
- * would also take in megabytes of a stream at once, and stall the loop for many seconds on them.
- */
+/* Also replaces sofia's own, which would take in megabytes of a stream and stall the loop. */
 issize_t su_getmsgsize(su_socket_t socket)
 {
-    int size = -1;
+    int size = unread_bytes(socket);
 
-    if (ioctl(socket, FIONREAD, &size) < 0)
-        return -1;
-    last_read = socket;
     return size > STREAM_READ && is_stream(socket) ? STREAM_READ : size;
 }
 
@@ -68,28 +78,46 @@ static unsigned datagram_waited_ms(int fd)
     return now > arrived ? (unsigned)(now - arrived) : 0;
 }
 
-/*
- * A stream has no stamps, and most of its queue may be at the sender. But nothing was waiting when
- * we last slept, so count from the first call since then. Unread bytes alone say nothing: a few
- * invitations fill 8 KiB at an idle server.
- */
-static unsigned stream_waited_ms(struct sofia_stretch *busy)
+/* How often the process has had nothing to do. */
+static long sleeps(void)
 {
     struct rusage usage;
+
+    return getrusage(RUSAGE_THREAD, &usage) == 0 ? usage.ru_nvcsw : 0;
+}
+
+/*
+ * Most of a busy stream's queue may be at the sender, so take the time for which one has been
+ * behind without a break. Unread bytes alone say nothing: a few invitations fill 8 KiB.
+ */
+static unsigned backlog_age_ms(struct sofia_backlog *backlog, int fd)
+{
     uint64_t now = clock_now_us();
 
-    if (getrusage(RUSAGE_THREAD, &usage) < 0 || usage.ru_nvcsw == 0) /* a sandbox may not count */
-        return 0;
-    if (usage.ru_nvcsw != busy->sleeps)
-        *busy = (struct sofia_stretch){.sleeps = usage.ru_nvcsw, .started_us = now};
-    return (unsigned)((now - busy->started_us) / 1000);
+    if (backlog->since_us && backlog->sleeps == sleeps() && unread_bytes(backlog->fd) > STREAM_READ)
+        return (unsigned)((now - backlog->since_us) / 1000);
+    *backlog = (struct sofia_backlog){0};
+    if (unread_bytes(fd) > STREAM_READ)
+        *backlog = (struct sofia_backlog){.fd = fd, .sleeps = sleeps(), .since_us = now};
+    return 0;
+}
+
+/* The kernel knows only when a connection's newest bytes came, which is exact for a quiet one. */
+static unsigned stream_waited_ms(struct sofia_backlog *backlog, int fd)
+{
+    struct tcp_info info = {0};
+    socklen_t size = sizeof(info);
+    unsigned age = backlog_age_ms(backlog, fd);
+
+    getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &size);
+    return info.tcpi_last_data_recv > age ? info.tcpi_last_data_recv : age;
 }
 
 unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming)
 {
     tport_t *transport = nta_incoming_transport(wire->agent, incoming, NULL);
-    unsigned waited =
-        tport_is_udp(transport) ? datagram_waited_ms(last_read) : stream_waited_ms(&wire->busy);
+    unsigned waited = tport_is_udp(transport) ? datagram_waited_ms(last_read)
+                                              : stream_waited_ms(&wire->backlog, last_read);
 
     tport_unref(transport);
     return waited;

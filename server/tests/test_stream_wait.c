@@ -1,4 +1,4 @@
-/* How long the real wire takes a call on TCP to have waited. Each call costs 10 ms of fake time. */
+/* How long the real wire takes a call on TCP to have waited. */
 #include "common/tests/cmocka_all.h"
 #include "server/core/loop.h"
 #include "server/sip/stack.h"
@@ -6,6 +6,7 @@
 #include "server/tests/fake_clock.h"
 
 #include <arpa/inet.h>
+#include <limits.h>
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -13,7 +14,7 @@
 #include <unistd.h>
 
 enum {
-    CALL_MS = 10,
+    CALL_MS = 10000, /* of fake time, and far more than the real time that a call waits here */
     MAX_STEPS = 4000,
 };
 
@@ -33,8 +34,7 @@ static void on_call(void *owner, struct sip_transaction *call)
     sip_reply(call, 486, NULL);
 }
 
-/* The longest wait among calls that arrive together at an idle server. */
-static unsigned offer(unsigned calls, int body_size)
+static void send_calls(unsigned calls, int body_size)
 {
     struct text burst = {0};
 
@@ -46,9 +46,12 @@ static unsigned offer(unsigned calls, int body_size)
                   "Call-ID: %u\r\nCSeq: 1 INVITE\r\nContact: <sip:a@127.0.0.1:9>\r\n"
                   "Content-Type: text/plain\r\nContent-Length: %d\r\n\r\n%*s",
                   sent, sent, body_size, body_size, "");
-    poll(NULL, 0, 1); /* being idle is the input here */
     assert_int_equal(write(peer, burst.data, burst.length), burst.length);
     text_free(&burst);
+}
+
+static unsigned longest_wait_ms(void)
+{
     longest_ms = 0;
     for (int steps = 0; served < sent; steps++) {
         assert_true(steps < MAX_STEPS);
@@ -75,7 +78,8 @@ static int set_up(void **state)
     peer = socket(AF_INET, SOCK_STREAM, 0);
     assert_int_equal(setsockopt(peer, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int)), 0);
     assert_int_equal(connect(peer, (struct sockaddr *)&to, sizeof(to)), 0);
-    offer(20, 500); /* reading the program from disk would count as being idle */
+    send_calls(20, 500); /* reading the program from disk would count as being idle */
+    longest_wait_ms();
     return 0;
 }
 
@@ -90,25 +94,38 @@ static int tear_down(void **state)
     return 0;
 }
 
-static void large_calls_at_an_idle_server_are_not_late(void **state)
+static void calls_that_are_kept_up_with_have_not_waited(void **state)
 {
     (void)state;
-    for (int i = 0; i < 20; i++)
-        assert_in_range(offer(3, 4000), 0, 2 * CALL_MS);
+    for (int i = 0; i < 10; i++) {
+        send_calls(3, 4000);
+        assert_in_range(longest_wait_ms(), 0, CALL_MS - 1);
+    }
 }
 
 static void a_call_waits_for_those_before_it(void **state)
 {
     (void)state;
-    assert_int_equal(offer(20, 500), 19 * CALL_MS);
-    assert_int_equal(offer(1, 500), 0);
+    send_calls(40, 500);
+    assert_in_range(longest_wait_ms(), 15 * CALL_MS, 39 * CALL_MS);
+    send_calls(1, 500);
+    assert_in_range(longest_wait_ms(), 0, CALL_MS - 1);
+}
+
+static void a_lone_call_has_waited_since_it_arrived(void **state)
+{
+    (void)state;
+    send_calls(1, 500);
+    poll(NULL, 0, 150);
+    assert_in_range(longest_wait_ms(), 100, UINT_MAX);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(large_calls_at_an_idle_server_are_not_late),
+        cmocka_unit_test(calls_that_are_kept_up_with_have_not_waited),
         cmocka_unit_test(a_call_waits_for_those_before_it),
+        cmocka_unit_test(a_lone_call_has_waited_since_it_arrived),
     };
 
     return cmocka_run_group_tests(tests, set_up, tear_down);
