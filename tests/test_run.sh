@@ -115,6 +115,13 @@ test_requests_are_retransmitted_over_udp_only() {
     shows '^not-applicable +prearranged\.race\.repeated-bye .*transport-udp'
 }
 
+test_a_timer_may_be_rounded_down_in_a_floor_granted() {
+    jq -n --arg base "$root/fixtures/targets/reference/floor-timers.json" \
+        '{format: 1, extends: $base, timers: {T2: 3.5}}' >fraction.json
+    exits 0 "$harness" run --target fraction.json --attach controlling --release 16 --strict floor.t2
+    shows '^pass +floor\.t2 '
+}
+
 test_a_dead_target_is_inconclusive() {
     start_separate_server
     stop_server

@@ -210,12 +210,15 @@ static json_t *profile_value(struct build *build, const char *name)
     const struct vocabulary *vocabulary = build->library->vocabulary;
     const struct profile *profile = build->situation.profile;
     const char *role = after(name, "psi."), *timer = after(name, "seconds.");
+    const char *shortened = after(name, "seconds-down.");
     const char *priority = after(name, "rp."), *alias = after(name, "alias.");
 
     if (role && vec_has_string(&vocabulary->roles, role))
         return function_psi(build, role);
     if (timer && vec_has_string(&vocabulary->timers, timer))
         return json_integer((build_timer_ms(build, timer) + 999) / 1000);
+    if (shortened && vec_has_string(&vocabulary->timers, shortened))
+        return json_integer(build_timer_ms(build, shortened) / 1000);
     if (str_is(priority, "emergency") || str_is(priority, "imminent-peril") ||
         str_is(priority, "normal"))
         return json_string(profile ? profile_resource_priority(profile, priority) : priority);
