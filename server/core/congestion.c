@@ -35,6 +35,9 @@ bool congestion_refuses(struct congestion *congestion, const struct settings_lim
     if (!congestion_holds(congestion)) {
         uint64_t now = clock_now_us();
 
+        if (now - congestion->last_late_us > (uint64_t)RELIEF_MS * 1000)
+            congestion->late_calls = 0;
+        congestion->last_late_us = now;
         if (congestion->late_calls++ == 0)
             congestion->late_since_us = now;
         if (congestion->late_calls < MIN_LATE_CALLS ||

@@ -8,7 +8,7 @@
 /* Starts as all zeros. */
 struct congestion {
     unsigned late_calls; /* in a row */
-    uint64_t late_since_us;
+    uint64_t late_since_us, last_late_us;
     struct timer relief; /* runs exactly while we are congested */
 };
 

@@ -81,10 +81,10 @@ void sofia_read(struct sip_message *message, msg_t *msg);
 bool sofia_refreshes_target(sip_method_t method);
 /* Takes a 2xx or a reliable provisional response to such a request. */
 void sofia_update_dialog(struct wire_dialog *dialog, const sip_t *response);
-/* Where to send instead of the route set or remote target; NULL if that needs no DNS. */
-const char *sofia_detour(const struct wire_dialog *dialog);
+/* The first route or the remote target, unless that needs DNS; else the dialog's next hop. */
+const url_string_t *sofia_first_hop(const struct wire_dialog *dialog);
 /* The Request-URI; NULL once the peer has named a target. */
-const char *sofia_first_uri(const struct wire_dialog *dialog);
+const url_string_t *sofia_first_uri(const struct wire_dialog *dialog);
 /* cseq is for an ACK. NULL on failure. */
 nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
                            const struct sip_message *content, nta_response_f *callback,

@@ -16,15 +16,14 @@ struct sent_ack {
     STAILQ_ENTRY(sent_ack) link;
     uint64_t deadline_us;
     char *text;
-    char *detour;  /* or NULL */
+    url_t *hop;
     char branch[]; /* of the INVITE */
 };
 
-static void transmit(struct sip_wire *wire, msg_t *ack, const char *detour)
+static void transmit(struct sip_wire *wire, msg_t *ack, const url_string_t *hop)
 {
-    nta_outgoing_t *outgoing =
-        nta_outgoing_mcreate(wire->agent, NULL, NULL, URL_STRING_MAKE(detour), ack,
-                             NTATAG_STATELESS(1), NTATAG_USER_VIA(1), TAG_END());
+    nta_outgoing_t *outgoing = nta_outgoing_mcreate(
+        wire->agent, NULL, NULL, hop, ack, NTATAG_STATELESS(1), NTATAG_USER_VIA(1), TAG_END());
 
     if (outgoing)
         nta_outgoing_destroy(outgoing);
@@ -32,19 +31,19 @@ static void transmit(struct sip_wire *wire, msg_t *ack, const char *detour)
         msg_destroy(ack);
 }
 
-/* As it was sent; NULL if it never was. msg_as_string would print it anew. */
+/* As it was sent, or would have been; NULL on failure. msg_as_string would print it anew. */
 static char *text_of(msg_t *msg)
 {
     struct text text = {0};
 
-    if (!msg_is_prepared(msg))
+    if (!msg_is_prepared(msg) && (msg_serialize(msg, NULL) < 0 || msg_prepare(msg) < 0))
         return NULL;
     for (const msg_header_t *part = *msg_chain_head(msg); part; part = part->sh_succ)
         text_add_bytes(&text, part->sh_data, part->sh_len);
     return mem_resize(text.data, text.length + 1, 1);
 }
 
-static void keep(struct sip_wire *wire, const char *branch, msg_t *ack, const char *detour)
+static void keep(struct sip_wire *wire, const char *branch, msg_t *ack, const url_string_t *hop)
 {
     size_t size = strlen(branch) + 1;
     struct sent_ack *sent = mem_alloc(sizeof(*sent) + size);
@@ -52,7 +51,7 @@ static void keep(struct sip_wire *wire, const char *branch, msg_t *ack, const ch
     memcpy(sent->branch, branch, size);
     sent->deadline_us = clock_now_us() + wire->linger_us;
     sent->text = text_of(ack);
-    sent->detour = str_copy(detour);
+    sent->hop = url_hdup(NULL, hop->us_url);
     STAILQ_INSERT_TAIL(&wire->acks, sent, link);
     map_put(&wire->acks_by_branch, branch, sent);
 }
@@ -60,16 +59,15 @@ static void keep(struct sip_wire *wire, const char *branch, msg_t *ack, const ch
 void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response)
 {
     struct sip_wire *wire = dialog->wire;
-    const char *detour = sofia_detour(dialog);
+    const url_string_t *hop = sofia_first_hop(dialog);
     msg_t *ack = nta_msg_create(wire->agent, 0);
 
     msg_header_insert(
         ack, NULL,
         (msg_header_t *)sip_cseq_create(msg_home(ack), response->sip_cseq->cs_seq, SIP_METHOD_ACK));
-    if (nta_msg_request_complete(ack, dialog->leg, SIP_METHOD_ACK,
-                                 URL_STRING_MAKE(sofia_first_uri(dialog))) == 0) {
-        transmit(wire, msg_ref_create(ack), detour);
-        keep(wire, response->sip_via->v_branch, ack, detour);
+    if (nta_msg_request_complete(ack, dialog->leg, SIP_METHOD_ACK, sofia_first_uri(dialog)) == 0) {
+        transmit(wire, msg_ref_create(ack), hop);
+        keep(wire, response->sip_via->v_branch, ack, hop);
     }
     msg_destroy(ack);
 }
@@ -83,7 +81,7 @@ static int on_stray_response(void *magic, nta_outgoing_t *outgoing, const sip_t 
     if (sent && sent->text && sip->sip_cseq->cs_method == sip_method_invite &&
         sip->sip_status->st_status / 100 == 2)
         transmit(wire, msg_make(sip_default_mclass(), MSG_DO_EXTRACT_COPY, sent->text, -1),
-                 sent->detour);
+                 (const url_string_t *)sent->hop);
     return 0;
 }
 
@@ -100,7 +98,7 @@ void sofia_drop_acks(struct sip_wire *wire, uint64_t now_us)
         STAILQ_REMOVE_HEAD(&wire->acks, link);
         map_remove(&wire->acks_by_branch, oldest->branch);
         free(oldest->text);
-        free(oldest->detour);
+        su_free(NULL, oldest->hop);
         free(oldest);
         if (STAILQ_EMPTY(&wire->acks))
             map_free(&wire->acks_by_branch, NULL);

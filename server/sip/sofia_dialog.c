@@ -1,8 +1,7 @@
-/* wire.h on NTA: dialogs, their routing, and the requests that arrive. */
+/* wire.h on NTA: dialogs, and the requests that arrive. */
 #include "server/sip/sofia.h"
 
 #include "common/mem.h"
-#include "server/core/address.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -183,28 +182,6 @@ void wire_dialog_free(struct wire_dialog *dialog)
     free(dialog);
 }
 
-const char *sofia_detour(const struct wire_dialog *dialog)
-{
-    const sip_route_t *route = NULL;
-    const sip_contact_t *target = NULL;
-
-    nta_leg_get_route(dialog->leg, &route, &target);
-
-    const url_t *first = route ? route->r_url : target ? target->m_url : NULL;
-
-    if (first && address_is_numeric(first->url_host) && !url_has_param(first, "maddr"))
-        return NULL;
-    return dialog->destination ? dialog->destination : dialog->wire->next_hop;
-}
-
-const char *sofia_first_uri(const struct wire_dialog *dialog)
-{
-    const sip_contact_t *target = NULL;
-
-    nta_leg_get_route(dialog->leg, NULL, &target);
-    return target ? NULL : dialog->uri;
-}
-
 /* Without a To tag it would pass for a new request of ours, wherever the peer's Contact points. */
 static bool would_start_anew(const struct wire_dialog *dialog, const char *method)
 {
@@ -224,9 +201,9 @@ nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const
     sofia_content_init(&converted, content);
 
     nta_outgoing_t *outgoing = nta_outgoing_tcreate(
-        dialog->leg, callback, magic, URL_STRING_MAKE(sofia_detour(dialog)),
-        sip_method_code(method), method, URL_STRING_MAKE(sofia_first_uri(dialog)),
-        TAG_IF(cseq, SIPTAG_CSEQ(cseq)), SOFIA_CONTENT_TAGS(converted), TAG_END());
+        dialog->leg, callback, magic, sofia_first_hop(dialog), sip_method_code(method), method,
+        sofia_first_uri(dialog), TAG_IF(cseq, SIPTAG_CSEQ(cseq)), SOFIA_CONTENT_TAGS(converted),
+        TAG_END());
 
     text_free(&converted.lines);
     return outgoing;

@@ -63,6 +63,14 @@ static void a_prompt_call_ends_a_burst(void **state)
         assert_int_equal(offer(900, 1, LATE_MS) + offer(1, 1, PROMPT_MS), 0);
 }
 
+static void so_does_a_pause(void **state)
+{
+    (void)state;
+    assert_int_equal(offer(900, 1, LATE_MS), 0);
+    fake_clock_advance(2000);
+    assert_int_equal(offer(900, 1, LATE_MS), 0);
+}
+
 static void congestion_refuses_only_the_late_and_ends_by_itself(void **state)
 {
     (void)state;
@@ -91,6 +99,7 @@ int main(void)
         TEST(a_queue_must_stand_for_a_second),
         TEST(a_few_calls_on_a_slow_machine_are_served),
         TEST(a_prompt_call_ends_a_burst),
+        TEST(so_does_a_pause),
         TEST(congestion_refuses_only_the_late_and_ends_by_itself),
         TEST(a_limit_of_0_turns_it_off),
     };

@@ -268,6 +268,42 @@ static void a_repeated_200_that_crossed_our_cancel_gets_no_second_bye(void **sta
     assert_string_equal(datagram, ack); /* sofia's ACK and BYE for a fork has a new branch */
 }
 
+/* RFC 3261 12.2.1.1. An lr outside the <> is not the URI's, so that router is a strict one. */
+static void requests_go_to_a_strict_router_whatever_follows_it(void **state)
+{
+    const char *request = udp_invited();
+    char *route = str_format("Record-Route: <sip:127.0.0.1:9;lr>;lr, <sip:strict@127.0.0.1:%u>\r\n",
+                             udp_port);
+
+    (void)state;
+    for (int repeat = 0; repeat < 2; repeat++) {
+        udp_answer(request, "200 OK", "bob", route);
+        RUN_UNTIL(udp_got("ACK sip:strict@"));
+        assert_non_null(strstr(datagram, "\r\nRoute: <sip:127.0.0.1:9;lr>;lr"));
+    }
+    free(route);
+    leg_hang_up(caller.leg, NULL);
+    RUN_UNTIL(udp_got("BYE sip:strict@"));
+}
+
+static void a_callers_route_may_have_parameters_on_some_entries_only(void **state)
+{
+    (void)state;
+    settings.timers.t1_ms = 10;
+    settings.timers.t1x64_ms = 50;
+    start("udp:127.0.0.1:0");
+    udp_send(str_format("INVITE sip:us@example.invalid SIP/2.0\r\n"
+                        "v: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK1\r\n"
+                        "Record-Route: <sip:127.0.0.1:%u;lr>;lr, <sip:127.0.0.1:9>\r\n"
+                        "f: <sip:a@example.invalid>;tag=1\r\nt: <sip:us@example.invalid>\r\n"
+                        "i: 1\r\nCSeq: 1 INVITE\r\nm: <sip:a@127.0.0.1:9>\r\nl: 0\r\n\r\n",
+                        udp_port, udp_port));
+    RUN_UNTIL(callee.leg);
+    leg_respond(callee.leg, 200, NULL);
+    RUN_UNTIL(udp_got("BYE sip:a@"));
+    assert_non_null(strstr(datagram, "<sip:127.0.0.1:9>\r\n"));
+}
+
 static void an_answered_invite_still_deals_with_other_forks(void **state)
 {
     const char *request = udp_invited();
@@ -313,6 +349,8 @@ int main(void)
         TEST(the_fork_that_answers_gets_the_dialog),
         TEST(a_repeated_200_gets_the_same_ack_even_after_the_call),
         TEST(a_repeated_200_that_crossed_our_cancel_gets_no_second_bye),
+        TEST(requests_go_to_a_strict_router_whatever_follows_it),
+        TEST(a_callers_route_may_have_parameters_on_some_entries_only),
         TEST(an_answered_invite_still_deals_with_other_forks),
         TEST(a_burst_of_retransmissions_leaves_other_timers_alone),
     };
