@@ -2,6 +2,7 @@
 #ifndef SERVER_SIP_SOFIA_H
 #define SERVER_SIP_SOFIA_H
 
+#define NTA_AGENT_MAGIC_T void
 #define NTA_LEG_MAGIC_T void
 #define NTA_INCOMING_MAGIC_T void
 #define NTA_OUTGOING_MAGIC_T void
@@ -35,7 +36,7 @@ struct sip_wire {
     void *owner;
     TAILQ_HEAD(, wire_client) orphans; /* INVITEs that outlive their owners, the oldest first */
     STAILQ_HEAD(, sent_ack) acks;      /* the oldest first */
-    struct map acks_by_branch;
+    struct map acks_by_answer;
     nta_outgoing_t *strays; /* gets the responses that no transaction wants */
     uint64_t linger_us;     /* of both orphans and ACKs */
     struct sofia_backlog backlog;
@@ -85,10 +86,14 @@ void sofia_update_dialog(struct wire_dialog *dialog, const sip_t *response);
 const url_string_t *sofia_first_hop(const struct wire_dialog *dialog);
 /* The Request-URI; NULL once the peer has named a target. */
 const url_string_t *sofia_first_uri(const struct wire_dialog *dialog);
-/* cseq is for an ACK. NULL on failure. */
-nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
+/* NULL on failure. */
+nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method,
                            const struct sip_message *content, nta_response_f *callback,
                            void *magic);
+void sofia_send_and_forget(struct wire_dialog *dialog, const char *method,
+                           const struct sip_message *content);
+/* The dialog that a 2xx starts beside the one that we wanted. */
+struct wire_dialog *sofia_dialog_of_fork(struct sip_wire *wire, msg_t *response);
 /* Gives up the orphans whose time ends by then. */
 void sofia_drop_orphans(struct sip_wire *wire, uint64_t now_us);
 

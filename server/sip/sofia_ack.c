@@ -8,16 +8,16 @@
 #include "server/core/clock.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include <sofia-sip/msg_header.h>
+#include <sofia-sip/nta_stateless.h>
 
 struct sent_ack {
     STAILQ_ENTRY(sent_ack) link;
     uint64_t deadline_us;
     char *text;
     url_t *hop;
-    char branch[]; /* of the INVITE */
+    char *key;
 };
 
 static void transmit(struct sip_wire *wire, msg_t *ack, const url_string_t *hop)
@@ -43,17 +43,25 @@ static char *text_of(msg_t *msg)
     return mem_resize(text.data, text.length + 1, 1);
 }
 
-static void keep(struct sip_wire *wire, const char *branch, msg_t *ack, const url_string_t *hop)
+/* One fork's answer to one INVITE. Free it. */
+static char *key_of(const sip_t *response)
 {
-    size_t size = strlen(branch) + 1;
-    struct sent_ack *sent = mem_alloc(sizeof(*sent) + size);
+    const char *branch = response->sip_via->v_branch;
+    const char *tag = response->sip_to->a_tag;
 
-    memcpy(sent->branch, branch, size);
+    return str_format("%s %s", branch ? branch : "", tag ? tag : "");
+}
+
+static void keep(struct sip_wire *wire, const sip_t *response, msg_t *ack, const url_string_t *hop)
+{
+    struct sent_ack *sent = mem_alloc(sizeof(*sent));
+
     sent->deadline_us = clock_now_us() + wire->linger_us;
     sent->text = text_of(ack);
     sent->hop = url_hdup(NULL, hop->us_url);
+    sent->key = key_of(response);
     STAILQ_INSERT_TAIL(&wire->acks, sent, link);
-    map_put(&wire->acks_by_branch, branch, sent);
+    map_put(&wire->acks_by_answer, sent->key, sent);
 }
 
 void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response)
@@ -67,21 +75,50 @@ void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response)
         (msg_header_t *)sip_cseq_create(msg_home(ack), response->sip_cseq->cs_seq, SIP_METHOD_ACK));
     if (nta_msg_request_complete(ack, dialog->leg, SIP_METHOD_ACK, sofia_first_uri(dialog)) == 0) {
         transmit(wire, msg_ref_create(ack), hop);
-        keep(wire, response->sip_via->v_branch, ack, hop);
+        keep(wire, response, ack, hop);
     }
     msg_destroy(ack);
 }
 
-static int on_stray_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
+/* False if this 2xx has had no ACK. */
+static bool repeat_ack(struct sip_wire *wire, const sip_t *response)
 {
-    struct sip_wire *wire = magic;
-    const struct sent_ack *sent = map_get(&wire->acks_by_branch, sip->sip_via->v_branch);
+    char *key = key_of(response);
+    const struct sent_ack *sent = map_get(&wire->acks_by_answer, key);
 
-    (void)outgoing;
-    if (sent && sent->text && sip->sip_cseq->cs_method == sip_method_invite &&
-        sip->sip_status->st_status / 100 == 2)
+    free(key);
+    if (sent && sent->text)
         transmit(wire, msg_make(sip_default_mclass(), MSG_DO_EXTRACT_COPY, sent->text, -1),
                  (const url_string_t *)sent->hop);
+    return sent != NULL;
+}
+
+static int on_stray_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
+{
+    (void)outgoing;
+    if (sip->sip_cseq->cs_method == sip_method_invite && sip->sip_status->st_status / 100 == 2)
+        repeat_ack(magic, sip);
+    return 0;
+}
+
+/*
+ * Replaces sofia's own, which gets each 2xx that it takes for another fork's: after a CANCEL, the
+ * repeats too. It would look up the fork's name, and never return if no name server is in reach.
+ */
+int nta_msg_ackbye(nta_agent_t *agent, msg_t *msg)
+{
+    struct sip_wire *wire = nta_agent_magic(agent);
+
+    if (!repeat_ack(wire, sip_object(msg))) {
+        struct wire_dialog *fork = sofia_dialog_of_fork(wire, msg);
+
+        if (fork->leg) {
+            sofia_acknowledge(fork, sip_object(msg));
+            sofia_send_and_forget(fork, "BYE", NULL);
+        }
+        wire_dialog_free(fork);
+    }
+    msg_destroy(msg);
     return 0;
 }
 
@@ -96,11 +133,12 @@ void sofia_drop_acks(struct sip_wire *wire, uint64_t now_us)
     for (struct sent_ack *oldest;
          (oldest = STAILQ_FIRST(&wire->acks)) && oldest->deadline_us <= now_us;) {
         STAILQ_REMOVE_HEAD(&wire->acks, link);
-        map_remove(&wire->acks_by_branch, oldest->branch);
+        map_remove(&wire->acks_by_answer, oldest->key);
+        free(oldest->key);
         free(oldest->text);
         su_free(NULL, oldest->hop);
         free(oldest);
         if (STAILQ_EMPTY(&wire->acks))
-            map_free(&wire->acks_by_branch, NULL);
+            map_free(&wire->acks_by_answer, NULL);
     }
 }

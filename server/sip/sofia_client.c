@@ -16,32 +16,12 @@ struct wire_client {
     nta_outgoing_t *outgoing;
     struct timer failure; /* reports, from the loop, that it could not be sent */
     bool finished;
-    bool cancelled;
     sip_response_handler *handler;
     void *owner;
     TAILQ_ENTRY(wire_client) link; /* of an orphan, as is the next */
     uint64_t deadline_us;
     char method[];
 };
-
-/*
- * sofia takes every 2xx to a cancelled INVITE for another fork's, and would answer a repeat with
- * BYE. There, only an ACK that is a transaction of its own gets the repeats first.
- */
-static void send_ack(const struct wire_client *client, const sip_t *response)
-{
-    sip_cseq_t cseq;
-
-    if (!client->cancelled) {
-        sofia_acknowledge(client->dialog, response);
-        return;
-    }
-    sip_cseq_init(&cseq);
-    cseq.cs_seq = response->sip_cseq->cs_seq;
-    cseq.cs_method = sip_method_ack;
-    cseq.cs_method_name = "ACK";
-    nta_outgoing_destroy(sofia_send(client->dialog, "ACK", &cseq, NULL, NULL, NULL));
-}
 
 static void drop_part(msg_t *msg, void *part)
 {
@@ -76,15 +56,7 @@ static void empty_response(nta_outgoing_t *answered)
     msg_destroy(response);
 }
 
-static int ignore_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
-{
-    (void)magic;
-    (void)outgoing;
-    (void)sip;
-    return 0;
-}
-
-/* RFC 3262 section 4. sofia goes on retransmitting a request that we have let go of. */
+/* RFC 3262 section 4 */
 static void send_prack(const struct wire_client *client, const sip_t *response)
 {
     struct sip_message prack = {0};
@@ -92,7 +64,7 @@ static void send_prack(const struct wire_client *client, const sip_t *response)
     sip_addf(&prack, "RAck", "%lu %u INVITE", (unsigned long)response->sip_rseq->rs_response,
              response->sip_cseq->cs_seq);
     nta_outgoing_setrseq(client->outgoing, (uint32_t)response->sip_rseq->rs_response);
-    nta_outgoing_destroy(sofia_send(client->dialog, "PRACK", NULL, &prack, ignore_response, NULL));
+    sofia_send_and_forget(client->dialog, "PRACK", &prack);
     sip_message_free(&prack);
 }
 
@@ -148,9 +120,9 @@ static void finish_orphan(struct wire_client *orphan, int status, const sip_t *s
 
     if (sip && status < 300) {
         sofia_update_dialog(dialog, sip);
-        send_ack(orphan, sip);
+        sofia_acknowledge(dialog, sip);
         if (is_first)
-            nta_outgoing_destroy(sofia_send(dialog, "BYE", NULL, NULL, ignore_response, NULL));
+            sofia_send_and_forget(dialog, "BYE", NULL);
     }
     drop_orphan(dialog->wire, orphan);
 }
@@ -179,7 +151,7 @@ static int on_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
         if (is_reliable) {
             send_prack(client, sip);
         } else if (status / 100 == 2 && method == sip_method_invite) {
-            send_ack(client, sip);
+            sofia_acknowledge(client->dialog, sip);
             drop_content(outgoing);
         }
         if (status / 100 == 2) {
@@ -206,7 +178,7 @@ struct wire_client *wire_send(struct wire_dialog *dialog, const char *method,
     client->dialog = dialog;
     client->handler = handler;
     client->owner = owner;
-    client->outgoing = sofia_send(dialog, method, NULL, content, on_response, client);
+    client->outgoing = sofia_send(dialog, method, content, on_response, client);
     if (!client->outgoing) {
         timer_init(&client->failure, "send-failure", NULL, on_failure, client);
         timer_start(&client->failure, 0);
@@ -216,10 +188,8 @@ struct wire_client *wire_send(struct wire_dialog *dialog, const char *method,
 
 void wire_cancel(struct wire_client *client)
 {
-    if (client->outgoing && !client->finished) {
-        client->cancelled = true;
+    if (client->outgoing && !client->finished)
         nta_outgoing_cancel(client->outgoing);
-    }
 }
 
 void wire_client_free(struct wire_client *client)

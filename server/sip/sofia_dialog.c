@@ -190,7 +190,7 @@ static bool would_start_anew(const struct wire_dialog *dialog, const char *metho
             str_is(method, "REFER"));
 }
 
-nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const sip_cseq_t *cseq,
+nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method,
                            const struct sip_message *content, nta_response_f *callback, void *magic)
 {
     struct sofia_content converted;
@@ -202,24 +202,57 @@ nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method, const
 
     nta_outgoing_t *outgoing = nta_outgoing_tcreate(
         dialog->leg, callback, magic, sofia_first_hop(dialog), sip_method_code(method), method,
-        sofia_first_uri(dialog), TAG_IF(cseq, SIPTAG_CSEQ(cseq)), SOFIA_CONTENT_TAGS(converted),
-        TAG_END());
+        sofia_first_uri(dialog), SOFIA_CONTENT_TAGS(converted), TAG_END());
 
     text_free(&converted.lines);
     return outgoing;
 }
 
-/* A remote tag cannot be changed, so another fork's answer needs a new leg of sofia's. */
-static void follow_fork(struct wire_dialog *dialog, const sip_t *response)
+static int ignore_response(void *magic, nta_outgoing_t *outgoing, const sip_t *sip)
+{
+    (void)magic;
+    (void)outgoing;
+    (void)sip;
+    return 0;
+}
+
+/* sofia goes on retransmitting a request that we have let go of. */
+void sofia_send_and_forget(struct wire_dialog *dialog, const char *method,
+                           const struct sip_message *content)
+{
+    nta_outgoing_destroy(sofia_send(dialog, method, content, ignore_response, NULL));
+}
+
+static nta_leg_t *leg_of_answer(struct wire_dialog *dialog, const sip_t *response,
+                                uint32_t last_cseq)
 {
     sip_cseq_t cseq = *response->sip_cseq;
 
-    cseq.cs_seq = nta_leg_get_seq(dialog->leg);
+    cseq.cs_seq = last_cseq;
+    return nta_leg_tcreate(dialog->wire->agent, on_dialog_request, dialog,
+                           SIPTAG_CALL_ID(response->sip_call_id), SIPTAG_FROM(response->sip_from),
+                           SIPTAG_TO(response->sip_to), SIPTAG_CSEQ(&cseq), TAG_END());
+}
 
-    nta_leg_t *leg =
-        nta_leg_tcreate(dialog->wire->agent, on_dialog_request, dialog,
-                        SIPTAG_CALL_ID(response->sip_call_id), SIPTAG_FROM(response->sip_from),
-                        SIPTAG_TO(response->sip_to), SIPTAG_CSEQ(&cseq), TAG_END());
+struct wire_dialog *sofia_dialog_of_fork(struct sip_wire *wire, msg_t *response)
+{
+    struct wire_dialog *dialog = dialog_new(wire, NULL, NULL);
+    struct sip_message read = {0};
+
+    sofia_read(&read, msg_ref_create(response));
+    dialog->destination = str_copy(read.source);
+    sip_message_free(&read);
+    /* The highest but one, since the fork may have had PRACKs that we no longer know of. */
+    dialog->leg = leg_of_answer(dialog, sip_object(response), INT32_MAX - 1);
+    if (dialog->leg)
+        sofia_update_dialog(dialog, sip_object(response));
+    return dialog;
+}
+
+/* A remote tag cannot be changed, so another fork's answer needs a new leg of sofia's. */
+static void follow_fork(struct wire_dialog *dialog, const sip_t *response)
+{
+    nta_leg_t *leg = leg_of_answer(dialog, response, nta_leg_get_seq(dialog->leg));
 
     if (leg) {
         nta_leg_destroy(dialog->leg);

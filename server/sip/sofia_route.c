@@ -1,10 +1,11 @@
-/* Route sets, and where a dialog's requests go. */
+/* Route sets, and where messages go: never to a name. */
 #include "server/sip/sofia.h"
 
 #include "server/core/address.h"
 
 #include <sofia-sip/msg_header.h>
 #include <sofia-sip/sip_util.h>
+#include <sofia-sip/su_addrinfo.h>
 
 /*
  * This and the next replace sofia's own, which crash on "<sip:a>;lr, <sip:b>" while trying to mend
@@ -25,6 +26,16 @@ sip_route_t *sip_route_reverse(su_home_t *home, const sip_route_t *route)
         reversed = at;
     }
     return reversed;
+}
+
+/* Replaces sofia's own, which would block the loop on a name in a Via's maddr. */
+int su_getaddrinfo(const char *node, const char *service, const su_addrinfo_t *hints,
+                   su_addrinfo_t **res)
+{
+    su_addrinfo_t numeric = hints ? *hints : (su_addrinfo_t){0};
+
+    numeric.ai_flags |= AI_NUMERICHOST;
+    return getaddrinfo(node, service && *service ? service : "0", &numeric, res);
 }
 
 /* Always named: left to itself, sofia may pass over a strict router and look up what follows. */

@@ -201,7 +201,7 @@ static bool start_agent(struct sip_wire *wire, const struct settings_timers *tim
     wire->loop_index = su_root_register(wire->root, &wait, on_loop_ready, NULL, 0);
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): sofia's way to ask for no listener yet */
     wire->agent = nta_agent_create(
-        wire->root, (const url_string_t *)SIP_NONE, NULL, NULL, NTATAG_UA(1), NTATAG_MERGE_482(1),
+        wire->root, (const url_string_t *)SIP_NONE, NULL, wire, NTATAG_UA(1), NTATAG_MERGE_482(1),
         NTATAG_UDP_MTU(UDP_MTU), NTATAG_MAXSIZE(MAX_MESSAGE), NTATAG_SIPFLAGS(MSG_DO_EXTRACT_COPY),
         NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0), NTATAG_CLIENT_RPORT(1),
         NTATAG_SIP_T1(timers->t1_ms), NTATAG_SIP_T1X64(timers->t1x64_ms), TAG_END());
@@ -256,7 +256,7 @@ size_t transport_transaction_count(const struct sip_wire *wire)
 
     nta_agent_get_stats(wire->agent, NTATAG_S_IRQ_HASH_USED_REF(incoming),
                         NTATAG_S_ORQ_HASH_USED_REF(outgoing), TAG_END());
-    return (size_t)incoming + outgoing + wire->acks_by_branch.count;
+    return (size_t)incoming + outgoing + wire->acks_by_answer.count;
 }
 
 void transport_step(struct sip_wire *wire, unsigned timeout_ms)

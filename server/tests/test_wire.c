@@ -265,7 +265,7 @@ static void a_repeated_200_that_crossed_our_cancel_gets_no_second_bye(void **sta
     memcpy(ack, datagram, sizeof(ack));
     udp_answer(request, "200 OK", "bob", "");
     RUN_UNTIL(udp_got("ACK "));
-    assert_string_equal(datagram, ack); /* sofia's ACK and BYE for a fork has a new branch */
+    assert_string_equal(datagram, ack); /* that of another fork would have a new branch */
 }
 
 /* RFC 3261 12.2.1.1. An lr outside the <> is not the URI's, so that router is a strict one. */
@@ -319,6 +319,36 @@ static void an_answered_invite_still_deals_with_other_forks(void **state)
     witness_expect(&caller, "answered 200; ");
 }
 
+static void a_fork_with_a_name_is_ended_where_its_answer_came_from(void **state)
+{
+    const char *request = udp_invited();
+
+    (void)state;
+    udp_answer(request, "200 OK", "first", "");
+    RUN_UNTIL(udp_got("ACK sip:first@"));
+    udp_answer(request, "200 OK", "second", "Record-Route: <sip:proxy.example.invalid;lr>\r\n");
+    RUN_UNTIL(udp_got("ACK sip:second@"));
+    RUN_UNTIL(udp_got("BYE sip:second@"));
+    assert_non_null(strstr(datagram, "\r\nRoute: <sip:proxy.example.invalid;lr>\r\n"));
+    assert_non_null(strstr(datagram, "\r\nCSeq: 2147483647 BYE\r\n"));
+}
+
+static void a_name_in_a_via_is_not_looked_up(void **state)
+{
+    static const char *const hosts[] = {"localhost", "127.0.0.1"};
+
+    (void)state;
+    start("udp:127.0.0.1:0");
+    for (size_t i = 0; i < 2; i++)
+        udp_send(str_format("OPTIONS sip:us@example.invalid SIP/2.0\r\n"
+                            "v: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK%zu;maddr=%s\r\n"
+                            "f: <sip:a@example.invalid>;tag=1\r\nt: <sip:us@example.invalid>\r\n"
+                            "i: %zu\r\nCSeq: 1 OPTIONS\r\nl: 0\r\n\r\n",
+                            udp_port, i, hosts[i], i));
+    RUN_UNTIL(udp_got("SIP/2.0 "));
+    assert_non_null(strstr(datagram, "maddr=127.0.0.1"));
+}
+
 static void a_peer_without_a_tag_cannot_make_us_send_a_new_request(void **state)
 {
     (void)state;
@@ -352,6 +382,8 @@ int main(void)
         TEST(requests_go_to_a_strict_router_whatever_follows_it),
         TEST(a_callers_route_may_have_parameters_on_some_entries_only),
         TEST(an_answered_invite_still_deals_with_other_forks),
+        TEST(a_fork_with_a_name_is_ended_where_its_answer_came_from),
+        TEST(a_name_in_a_via_is_not_looked_up),
         TEST(a_burst_of_retransmissions_leaves_other_timers_alone),
     };
 
