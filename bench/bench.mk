@@ -19,6 +19,6 @@ bench:
 	fi; \
 	for row in $(subst overload,overload 'overload tcp',$(ENDURANCE_ROWS)); do \
 		set -- $$row; \
-		python3 tests/endurance.py $$1 $(BUILD)/mcptt-server $$2 || status=$$?; \
+		python3 -B tests/endurance.py $$1 $(BUILD)/mcptt-server $$2 || status=$$?; \
 	done; \
 	exit $$status
