@@ -24,6 +24,15 @@ test_each_way_to_log_on_leads_to_a_call() {
     done
 }
 
+test_a_request_does_not_overtake_an_answer() {
+    write_profile '{timing: {quiet: 0.5}}'
+    exits 0 "$harness" run --target lab.json --out out conference.caller-answered.required
+    holds out/cases/*/trace.json '
+        def time_of($start): first(.trace.entries[] | select(.party == "carol"
+            and (.message // "" | test($start))))["time-us"];
+        time_of("^SUBSCRIBE (.|\n)*Event: conference") - time_of("^ACK ") >= 500000'
+}
+
 test_a_token_stays_secret_when_sipp_sends_it_and_the_server_repeats_it() {
     mkdir cases
     cat >cases/echo.json <<'END'

@@ -213,6 +213,19 @@ static bool observes(const struct step *step)
     return step->kind == STEP_EXPECT || step->kind == STEP_ABSENT || step->kind == STEP_STATE;
 }
 
+/*
+ * Nothing shows a client that its answer has got past the participating function, and a request
+ * may overtake it there: a BYE would then end a call that the answer was to keep up.
+ */
+static bool could_overtake(const struct play *play, const struct step *step)
+{
+    const struct scenario *scenario =
+        step->kind == STEP_PLAY ? map_get(play->relay.scenarios, step->scenario) : NULL;
+
+    return scenario && str_is(play->relay.plan->attach, "client") &&
+           scenario->kind != SCENARIO_ANSWERS;
+}
+
 /* Returns whether the step is to run. */
 static bool begin_step(struct play *play, const struct step *step)
 {
@@ -244,7 +257,8 @@ static bool run_steps(struct play *play)
             (step->phase == PHASE_CLEAN_UP || (play->stopping && (!observes(step) || step->timer))))
             return true;
         /* A move must not overtake the one before it. */
-        if (!play->begun && step_is_move(step) && !cleaning && wait_in_flight(play))
+        if (!play->begun && step_is_move(step) && !cleaning &&
+            (wait_in_flight(play) || (could_overtake(play, step) && !wait_answer_passed(play))))
             return false;
         if (!play->begun && !begin_step(play, step))
             continue;

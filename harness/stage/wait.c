@@ -35,6 +35,41 @@ bool wait_quiet(struct play *play)
            wait_overdue(play);
 }
 
+/* The last 2xx to an INVITE that a party has sent, or else the ACK that came for it; or NULL. */
+static const struct entry *last_of_answering(const struct trace *trace)
+{
+    const struct entry *last = NULL;
+
+    VEC_FOREACH (const struct entry, entry, &trace->entries) {
+        const struct message *message = entry->message;
+
+        if (!message || entry->repeat)
+            continue;
+        if (entry->kind == ENTRY_SENT
+                ? message->status / 100 == 2 && str_is(message->method, "INVITE")
+                : last && str_is(message->method, "ACK") &&
+                      str_is(message->call_id, last->message->call_id))
+            last = entry;
+    }
+    return last;
+}
+
+bool wait_answer_passed(struct play *play)
+{
+    const struct timing *timing = &play->relay.plan->timing;
+    const struct entry *last = last_of_answering(&play->relay.trace);
+
+    if (!last)
+        return true;
+
+    const int64_t wait_ms = last->kind == ENTRY_SENT ? timing->response_ms : timing->quiet_ms;
+
+    if (wait_reached(play, play->relay.origin_us + last->time_us + wait_ms * US_PER_MS))
+        return true;
+    play->idle = true;
+    return false;
+}
+
 static bool awaits_answer(const struct relay *relay)
 {
     VEC_FOREACH (const struct dialog, dialog, &relay->dialogs)
