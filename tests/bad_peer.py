@@ -14,6 +14,7 @@ import time
 
 FRONT, SERVER, HARNESS, BACK = 5061, 5062, 5070, 5071
 FLOOD = 20000
+REQUESTS = []
 
 
 def bound(host, port, kind=socket.SOCK_DGRAM):
@@ -37,13 +38,23 @@ def endless(request):
         yield response(request, b"183 Progress %d" % count)
 
 
+def oversized(request):
+    return response(request, b"200 OK").replace(b": 0\r", b": 99999999999\r")
+
+
+def stuck(request):
+    """Answers the first request again, whichever came."""
+    REQUESTS.append(request)
+    return [oversized(REQUESTS[0])]
+
+
 MANNERS = {
     "silent": lambda request: [],
     "trying": lambda request: [response(request, b"100 Trying")],
     "garbage": lambda request: [random.Random(1).randbytes(900) + b"\r\n\r\n"],
     "endless": endless,
-    "huge": lambda request: [response(request, b"200 OK").replace(b": 0\r", b": 99999999999\r")]
-    + [b"x" * 60000] * 100,
+    "huge": lambda request: [oversized(request)] + [b"x" * 60000] * 100,
+    "stuck": stuck,
     "unframed": lambda request: [b"x" * 60000] * 100,
     "agreeable": lambda request: [response(request, b"200 OK")],
 }
@@ -96,7 +107,7 @@ def proxy(host, *arguments):
     """The harness knows the server as FRONT, and the server knows the harness as BACK.
 
     Besides MANGLES: loss=PERCENT with seed=N; refuse=REGEX, which answers such requests of the
-    harness with 500; and mute-after=N, which passes only that many datagrams.
+    harness with 500; mute-after=N, which passes only that many datagrams; and pings, as for a NAT.
     """
     faults = dict(argument.partition("=")[::2] for argument in arguments)
     front, back = bound(host, FRONT), bound(host, BACK)
@@ -120,6 +131,8 @@ def proxy(host, *arguments):
             for name in faults.keys() & MANGLES.keys():
                 message = MANGLES[name](message)
             with bound(host, 0) if "throw-away-ports" in faults else front.dup() as sender:
+                if "pings" in faults:
+                    sender.sendto(bytes(4), (host, HARNESS))
                 sender.sendto(message, (host, HARNESS))
         elif "refuse" in faults and re.search(faults["refuse"].encode(), message, re.DOTALL):
             front.sendto(response(message, b"500 Server Internal Error"), (host, HARNESS))

@@ -51,7 +51,7 @@ mangled() {
         conference.leave chat.leave private.cancel)
     serve_behind_peer "$1" 16
     start_peer proxy "$host" no-accept-contact no-asserted-service no-rtpmap no-tag-in-180 \
-        throw-away-ports
+        throw-away-ports pings
     run_lab 1 "${cases[@]}" prearranged.call.member-invite "${procedures[@]}"
     played 'all(.verdict | IN("pass", "fail"))
         and all(.[].deviations[]; .expected | test("accept-contact|P-Asserted-Service|sdp\\."))'

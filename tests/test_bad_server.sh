@@ -54,6 +54,21 @@ test_an_unframed_stream() {
     gives_up unframed 'no final response|MiB'
 }
 
+test_a_connection_lost_to_an_earlier_case_is_no_silence() {
+    response=2 write_profile tcp
+    start_peer server tcp "$host" stuck
+    run_lab 3 --attach controlling prearranged.refused.codec prearranged.refused.no-icsi
+    played 'map(.reason | contains("closed that connection")) == [false, true]'
+}
+
+test_garbage_that_names_no_case_is_told_to_each() {
+    response=2 write_profile udp
+    amend '.lanes = 2'
+    start_peer server udp "$host" garbage
+    run_lab 3 --attach controlling prearranged.refused.codec prearranged.refused.no-icsi
+    played 'length == 2 and all(.reason | test("no usable SIP.*rerun it alone"))'
+}
+
 test_200_to_everything() {
     local transport
     for transport in udp tcp; do

@@ -54,6 +54,12 @@ static char *no_cue(const struct hearing *hearing)
                           "a move had nothing to act on");
 }
 
+static char *unreadable(const struct hearing *hearing)
+{
+    return trouble_before(hearing, TROUBLE_UNREADABLE, innocent_limit(hearing),
+                          "the server sent bytes that could not be read");
+}
+
 static char *deserted(const struct hearing *hearing)
 {
     if (hearing->first_broken < hearing->match->known)
@@ -264,13 +270,21 @@ static const struct {
     reason_fn reason;
     enum verdict verdict;
 } overrides[] = {
-    {foreign_trace, VERDICT_ERROR},          {harness_trouble, VERDICT_ERROR},
-    {unreachable, VERDICT_INCONCLUSIVE},     {missing_fixture, VERDICT_INCONCLUSIVE},
-    {failed_actor, VERDICT_ERROR},           {unclosed, VERDICT_ERROR},
-    {silence, VERDICT_INCONCLUSIVE},         {too_slow, VERDICT_ERROR},
-    {broken_scene, VERDICT_INCONCLUSIVE},    {no_cue, VERDICT_INCONCLUSIVE},
-    {unplayed_move, VERDICT_ERROR},          {unreached_step, VERDICT_INCONCLUSIVE},
-    {nothing_checked, VERDICT_INCONCLUSIVE}, {deserted, VERDICT_INCONCLUSIVE},
+    {foreign_trace, VERDICT_ERROR},
+    {harness_trouble, VERDICT_ERROR},
+    {unreachable, VERDICT_INCONCLUSIVE},
+    {missing_fixture, VERDICT_INCONCLUSIVE},
+    {unreadable, VERDICT_INCONCLUSIVE},
+    {failed_actor, VERDICT_ERROR},
+    {unclosed, VERDICT_ERROR},
+    {silence, VERDICT_INCONCLUSIVE},
+    {too_slow, VERDICT_ERROR},
+    {broken_scene, VERDICT_INCONCLUSIVE},
+    {no_cue, VERDICT_INCONCLUSIVE},
+    {unplayed_move, VERDICT_ERROR},
+    {unreached_step, VERDICT_INCONCLUSIVE},
+    {nothing_checked, VERDICT_INCONCLUSIVE},
+    {deserted, VERDICT_INCONCLUSIVE},
 };
 
 static int find_test_begin(const struct match *match)

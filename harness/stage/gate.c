@@ -52,6 +52,15 @@ static size_t keep_alive_size(const char *bytes, size_t size)
     return count;
 }
 
+/* Kamailio and OpenSIPS keep a NAT open with four zero bytes. */
+static bool is_ping(const char *bytes, size_t size)
+{
+    static const char zeros[4];
+
+    return keep_alive_size(bytes, size) == size ||
+           (size == sizeof(zeros) && memcmp(bytes, zeros, size) == 0);
+}
+
 static void deliver(struct gate *gate, char *bytes, size_t size, const struct hop *hop)
 {
     if (gate->link->accounts.count)
@@ -79,7 +88,7 @@ static void on_datagram(void *owner)
 
     if (size >= 0) {
         hop.arrived_us = arrival_us(gate->udp.fd);
-        if (keep_alive_size(bytes, (size_t)size) < (size_t)size)
+        if (!is_ping(bytes, (size_t)size))
             deliver(gate, bytes, (size_t)size, &hop);
         return;
     }
@@ -104,6 +113,7 @@ static bool on_stream_bytes(void *owner)
 
         if (size == 0)
             return true;
+        connection->hop.cut_off = size < 0;
         deliver(connection->gate, in->data, size < 0 ? in->length : (size_t)size, &connection->hop);
         if (size < 0)
             return false;

@@ -14,6 +14,7 @@ struct hop {
     unsigned connection; /* 0 for the one to the server */
     union address address;
     int64_t arrived_us; /* of a message from there; otherwise 0 */
+    bool cut_off;       /* that message had no end, so the rest of its connection is dropped */
 };
 
 struct gate_listener {

@@ -351,6 +351,15 @@ struct exchange *relay_receive(struct relay *relay, struct message *message, con
     return exchange;
 }
 
+void relay_unreadable(struct relay *relay, const char *what)
+{
+    if (!relay->garbled)
+        relay_trouble(relay, TROUBLE_UNREADABLE, NO_STEP,
+                      "the server sent %s; a message of this case may be lost, so rerun it alone",
+                      what);
+    relay->heard = relay->garbled = true;
+}
+
 void relay_free_dialogs(struct relay *relay)
 {
     VEC_FOREACH (struct dialog, dialog, &relay->dialogs)

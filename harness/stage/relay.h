@@ -22,8 +22,9 @@ struct relay {
     int64_t latest_us;   /* when a new message last passed */
     int64_t answered_us; /* when a new final response last came, or 0 */
     size_t received_size;
-    bool heard;  /* the server has sent something */
-    bool broken; /* there is no point in going on, not even with the clean-up */
+    bool heard;   /* the server has sent something */
+    bool garbled; /* some of it could not be read, and may have been for this play */
+    bool broken;  /* there is no point in going on, not even with the clean-up */
 };
 
 /* Adds an entry with the present time. */
@@ -55,6 +56,9 @@ struct dialog *relay_dialog_of(const struct relay *relay, const struct message *
  */
 struct exchange *relay_receive(struct relay *relay, struct message *message, const struct hop *hop,
                                const struct party *party);
+
+/* The server sent `what`, which may or may not have held a message of this play. */
+void relay_unreadable(struct relay *relay, const char *what);
 
 /* Answers a request that is for no dialog and no party. */
 void relay_turn_away(struct gate *gate, const struct message *request, const struct hop *hop);

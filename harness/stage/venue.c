@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/mem.h"
+#include "harness/judge/kind.h"
 #include "harness/stage/addressee.h"
 #include "harness/stage/auth.h"
 #include "harness/stage/digest.h"
@@ -57,11 +58,30 @@ static struct play *play_for(const struct venue *venue, const struct message *me
     return NULL;
 }
 
+/* The plays share the gate, so what it cannot read may have been for any of them. */
+static void warn_bystanders(const struct venue *venue, const struct play *taker,
+                            const struct message *message, const struct hop *hop)
+{
+    const bool nameless = !taker && message->defect && !map_get(&venue->retired, message->call_id);
+    struct text what = {0};
+
+    if (!nameless && !hop->cut_off)
+        return;
+    kind_describe_message(&what, message);
+    if (hop->cut_off)
+        text_add(&what, " without a clear end, so the harness closed that connection");
+    VEC_FOREACH (const struct booking, booking, &venue->bookings)
+        if (booking->play != taker)
+            relay_unreadable(&booking->play->relay, text_string(&what));
+    text_free(&what);
+}
+
 static void on_message(void *owner, struct message *message, const struct hop *hop)
 {
     const struct venue *venue = owner;
     struct play *play = play_for(venue, message);
 
+    warn_bystanders(venue, play, message, hop);
     if (!play) {
         relay_turn_away(venue->gate, message, hop);
         message_free(message);

@@ -246,6 +246,23 @@ static void troubles_have_their_verdicts(void **state)
     assert_fails("202");
 }
 
+static void unreadable_bytes_leave_only_an_earlier_failure_standing(void **state)
+{
+    (void)state;
+    call(ANSWERED, "200 INVITE");
+    story_trouble(TROUBLE_UNREADABLE);
+    story_close();
+    assert_verdict("inconclusive");
+    call(ANSWERED, "202 INVITE");
+    story_trouble(TROUBLE_UNREADABLE);
+    story_close();
+    assert_fails("202");
+    call(ANSWERED, "200 INVITE");
+    story_close();
+    story_trouble(TROUBLE_UNREADABLE);
+    assert_verdict("pass");
+}
+
 static void judge_with(const char *response, enum trouble trouble, const char *verdict,
                        size_t notes)
 {
@@ -350,6 +367,7 @@ int main(void)
         STORY_TEST(a_missing_fixture_is_inconclusive_unless_expected),
         STORY_TEST(silence_never_passes),
         STORY_TEST(troubles_have_their_verdicts),
+        STORY_TEST(unreadable_bytes_leave_only_an_earlier_failure_standing),
         STORY_TEST(circumstances_are_told_and_never_fail_a_case),
         STORY_TEST(an_actor_that_fails_unexplained_is_an_error),
         STORY_TEST(a_slow_harness_does_not_fail_the_server),
