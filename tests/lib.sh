@@ -30,6 +30,11 @@ holds() {
     jq -e "$2" "$1" >/dev/null || fail "$(head -c 3000 "$1")"$'\n'"$1 does not hold: $2"
 }
 
+# has_no_token PATH...: a JWT starts with the encoding of {", which a capture's checksums can spell.
+has_no_token() {
+    ! grep -rlE 'eyJ[[:alnum:]_-]{12}' "$@" || fail "a token is in the files above"
+}
+
 # eventually COMMAND...: waits until the command succeeds, for at most a minute.
 eventually() {
     local deadline=$((SECONDS + 60))

@@ -8,7 +8,7 @@ test_every_case_passes_against_the_reference_server() {
     holds out/results.json '[111, 112, 122, 149] - [.cases[].warnings[]] == []'
     holds out/results.json \
         '[111, 112, 122, 149] - [.cases[] | select(.attach == "client").warnings[]] == []'
-    ! grep -rl eyJ out || fail "a token is in the files above"
+    has_no_token out
     holds out/results.json '[.cases[].release] | unique == [13, 16]'
     "$harness" list --json | jq -r '.cases[].id' | sort >listed
     jq -r '.cases[].id' out/results.json | sort -u | diff listed -

@@ -2,11 +2,6 @@
 # Posing as clients: the ways to log on, and tokens that stay secret.
 . "$(dirname "$0")/lib.sh"
 
-# Every JWT starts with the encoding of {".
-has_no_token() {
-    ! grep -rl 'eyJ' "$@" || fail "a token is in the files above"
-}
-
 # write_profile JQ-OBJECT: the reference profile for clients, with these changes.
 write_profile() {
     jq -n --arg base "$root/fixtures/targets/reference/client.json" \

@@ -48,7 +48,7 @@ test_a_healthy_server_is_ready_in_each_attachment() {
     shows "^ok +\\[client\\] user: $users of $users "
     shows "^ok +\\[client\\] group: $groups of $groups "
     shows '^ok +\[client\] call'
-    ! grep -rl eyJ out output || fail "a token is in the files above"
+    has_no_token out output
     eval "$(tail -1 output)" >output || fail "$(cat output)"
     shows '^pass +prearranged\.call\.basic'
     stop_server

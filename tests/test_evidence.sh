@@ -72,9 +72,9 @@ test_tshark_decodes_a_run_without_complaint() {
     shows '^raw:ip:udp:sip.*sdp'
     shows '^raw:ip:udp:rtcp'
     [ "$(grep -cE '^raw:ip:udp:(sip|rtcp)' output)" = "$count" ] || fail "not $count frames"
-    # Wireshark 4.0 does not know the header of RFC 8262.
-    ! grep '^raw' output | cut -f2 | grep -vE '^(Unrecognised SIP header \(content-id\))?$' ||
-        fail "tshark complains"
+    # Wireshark 4.0 does not know the header of RFC 8262, and takes 30 ports for traceroute's.
+    local guesses='Unrecognised SIP header \(content-id\)|Possible traceroute: hop #[0-9]+, attempt #[0-9]+'
+    ! grep '^raw' output | cut -f2 | grep -vE "^(($guesses),?)*\$" || fail "tshark complains"
 }
 
 run_tests "$@"
