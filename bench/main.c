@@ -80,6 +80,9 @@ static enum exit_code measure(struct bench *bench, const struct row *row)
     fflush(stdout);
     bench->met = false;
     row->measure(bench);
+
+    const int64_t withheld_us = stolen_us() - stolen;
+
     if (bench->errors.length) {
         code = EXIT_CODE_UNDECIDED;
         verdict = "not measured";
@@ -91,9 +94,9 @@ static enum exit_code measure(struct bench *bench, const struct row *row)
     }
     printf("%-10s %s: %s", "", verdict,
            text_string(bench->errors.length ? &bench->errors : &bench->figure));
-    if (stolen_us() > stolen)
+    if (withheld_us > 0)
         printf("%-10s the host withheld %.1f%% of the cores' time\n", "",
-               100.0 * (double)(stolen_us() - stolen) / (double)(now_us() - started) /
+               100.0 * (double)withheld_us / (double)(now_us() - started) /
                    (double)sysconf(_SC_NPROCESSORS_ONLN));
     fflush(stdout);
     text_free(&bench->figure);
