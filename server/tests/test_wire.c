@@ -81,8 +81,7 @@ static void silence_is_a_local_408(void **state)
     char *destination = str_format("sip:127.0.0.1:%u", udp_port);
 
     (void)state;
-    settings.timers.t1_ms = 10;
-    settings.timers.t1x64_ms = 50;
+    shorten_timers();
     start("udp:127.0.0.1:0");
     invite("sip:alice@example.invalid", destination);
     free(destination);
@@ -95,8 +94,7 @@ static void odd_forms_are_read_and_an_unacknowledged_200_gets_a_routed_bye(void 
     struct vec warnings = {0};
 
     (void)state;
-    settings.timers.t1_ms = 10;
-    settings.timers.t1x64_ms = 50;
+    shorten_timers();
     start("udp:127.0.0.1:0");
     udp_send(str_format("INVITE sip:us@example.invalid SIP/2.0\r\n"
                         "v: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK1\r\n"
@@ -148,8 +146,7 @@ static void await_prack(void)
 static void a_missing_prack_fails_the_invite(void **state)
 {
     (void)state;
-    settings.timers.t1_ms = 10;
-    settings.timers.t1x64_ms = 50;
+    shorten_timers();
     await_prack();
     RUN_UNTIL(udp_got("SIP/2.0 504 "));
     witness_expect(&callee, "lost; ");
@@ -289,8 +286,7 @@ static void requests_go_to_a_strict_router_whatever_follows_it(void **state)
 static void a_callers_route_may_have_parameters_on_some_entries_only(void **state)
 {
     (void)state;
-    settings.timers.t1_ms = 10;
-    settings.timers.t1x64_ms = 50;
+    shorten_timers();
     start("udp:127.0.0.1:0");
     udp_send(str_format("INVITE sip:us@example.invalid SIP/2.0\r\n"
                         "v: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK1\r\n"
@@ -349,6 +345,25 @@ static void a_name_in_a_via_is_not_looked_up(void **state)
     assert_non_null(strstr(datagram, "maddr=127.0.0.1"));
 }
 
+/* Seven bytes on from the first branch is "same", which sofia would take for the rest of it. */
+static void a_short_branch_is_not_read_past_its_end(void **state)
+{
+    static const char *const branches[] = {"1;abcd=same", "z9hG4bKsame"};
+
+    (void)state;
+    start("udp:127.0.0.1:0");
+    for (size_t i = 0; i < 2; i++)
+        udp_send(str_format("INVITE sip:us@example.invalid SIP/2.0\r\n"
+                            "v: SIP/2.0/UDP 127.0.0.1:%u;branch=%s\r\n"
+                            "f: <sip:a@example.invalid>;tag=1\r\nt: <sip:us@example.invalid>\r\n"
+                            "i: 1\r\nCSeq: 1 INVITE\r\nm: <sip:a@127.0.0.1:%u>\r\nl: 0\r\n\r\n",
+                            udp_port, branches[i], udp_port));
+    RUN_UNTIL(udp_got("SIP/2.0 482 "));
+    leg_respond(callee.leg, 486, NULL);
+    RUN_UNTIL(udp_got("SIP/2.0 486 "));
+    assert_non_null(strstr(datagram, ";branch=1;abcd=same"));
+}
+
 static void a_peer_without_a_tag_cannot_make_us_send_a_new_request(void **state)
 {
     (void)state;
@@ -384,6 +399,7 @@ int main(void)
         TEST(an_answered_invite_still_deals_with_other_forks),
         TEST(a_fork_with_a_name_is_ended_where_its_answer_came_from),
         TEST(a_name_in_a_via_is_not_looked_up),
+        TEST(a_short_branch_is_not_read_past_its_end),
         TEST(a_burst_of_retransmissions_leaves_other_timers_alone),
     };
 

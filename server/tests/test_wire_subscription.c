@@ -11,8 +11,7 @@
 static void a_notify_follows_the_recorded_route_until_it_times_out(void **state)
 {
     (void)state;
-    settings.timers.t1_ms = 10;
-    settings.timers.t1x64_ms = 50;
+    shorten_timers();
     start("udp:127.0.0.1:0");
     udp_send(str_format("SUBSCRIBE sip:us@example.invalid SIP/2.0\r\n"
                         "Via: SIP/2.0/UDP 127.0.0.1:%u;branch=z9hG4bK1\r\n"

@@ -40,6 +40,12 @@ static void on_request(void *owner, struct sip_transaction *transaction)
         callee.leg = leg_accept(transaction, &witness_scope, &witness_handlers, &callee);
 }
 
+void shorten_timers(void)
+{
+    settings.timers.t1_ms = 10;
+    settings.timers.t1x64_ms = 50;
+}
+
 void start(const char *listener)
 {
     struct text errors = {0};

@@ -26,6 +26,8 @@ extern char datagram[4096]; /* what udp_got read last */
 
 int set_up(void **state);
 int tear_down(void **state);
+/* Before start: a transaction then times out within a test. */
+void shorten_timers(void);
 /* Opens the stack with the settings as they are now. */
 void start(const char *listener);
 /* Runs the loop until the witness has this story to tell. */
