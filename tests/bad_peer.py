@@ -3,7 +3,10 @@
 
 bad_peer.py server udp|tcp HOST MANNER     listens on port 5061
 bad_peer.py proxy HOST FAULT[=VALUE]...    UDP; see proxy()
+bad_peer.py delay HOST WAY SECONDS         TCP; see delay()
 """
+import asyncio
+import contextlib
 import random
 import re
 import select
@@ -15,6 +18,7 @@ import time
 FRONT, SERVER, HARNESS, BACK = 5061, 5062, 5070, 5071
 FLOOD = 20000
 REQUESTS = []
+WAYS = ("harness-requests", "harness-responses", "server-requests", "server-responses")
 
 
 def bound(host, port, kind=socket.SOCK_DGRAM):
@@ -140,5 +144,32 @@ def proxy(host, *arguments):
             back.sendto(moved(message, (HARNESS, BACK), (FRONT, SERVER)), (host, SERVER))
 
 
+async def pump(reader, writer, seconds):
+    loop = asyncio.get_running_loop()
+    with contextlib.suppress(ConnectionError):
+        while data := await reader.read(65536):
+            loop.call_later(seconds, writer.write, data)
+    loop.call_later(seconds, writer.close)
+
+
+def delay(host, slowed, seconds):
+    """The harness connects to FRONT, and the server to BACK. One of the four ways is slow."""
+    async def listen(port, to, forward, backward):
+        async def connected(reader, writer):
+            far_reader, far_writer = await asyncio.open_connection(host, to)
+            await asyncio.gather(pump(reader, far_writer, forward), pump(far_reader, writer, backward))
+
+        await asyncio.start_server(connected, host, port)
+
+    async def main():
+        lag = {way: float(seconds) * (way == slowed) for way in WAYS}
+        await listen(FRONT, SERVER, lag["harness-requests"], lag["server-responses"])
+        await listen(BACK, HARNESS, lag["server-requests"], lag["harness-responses"])
+        print("ready", flush=True)
+        await asyncio.Future()
+
+    asyncio.run(main())
+
+
 if __name__ == "__main__":
-    {"server": server, "proxy": proxy}[sys.argv[1]](*sys.argv[2:])
+    {"server": server, "proxy": proxy, "delay": delay}[sys.argv[1]](*sys.argv[2:])

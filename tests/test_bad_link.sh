@@ -1,5 +1,5 @@
 #!/bin/bash
-# Loss changes no verdict, and a wrong header changes only those of the cases about it.
+# Loss and delay change no verdict, and a wrong header changes only those of the cases about it.
 # SEEDS and CASES (globs) replace the samples.
 . "$(dirname "$0")/bad_peer.sh"
 
@@ -43,6 +43,23 @@ test_a_fault_still_fails_under_loss() {
     run_lab 1 prearranged.call.member-invite
     played 'all(.deviations | any(.outcome == "broken" and (.expected | test("accept-contact")))
         and any(.arrived | startswith("play 2 of")))'
+}
+
+# delayed WAY ID...: one connection of the two is slow in one direction, but within "quiet".
+delayed() {
+    profile_changes='.timing.quiet = 1' serve controlling "tcp:$host:5062" "$host:5071"
+    amend '.address = "\($host):5061" | .["advertised-address"] = "\($host):5071"'
+    start_peer delay "$host" "$1" 0.2
+    run_lab 0 --strict "${@:2}"
+    played "length == $# - 1"
+}
+
+test_no_request_overtakes_a_slow_answer_or_refusal() {
+    delayed harness-responses prearranged.call.first-answer chat.emergency.second-user.join
+}
+
+test_what_a_clean_up_provokes_does_not_meet_the_next_case() {
+    delayed server-requests alert.message.raised chat.join.refused.codec
 }
 
 # Every procedure is played to its end, and the cases that fail do so for the mangled headers alone.

@@ -51,6 +51,7 @@ struct exchange {
     bool actor_acks;
     int64_t resend_us; /* NEVER unless a message of ours waits for its answer */
     int64_t interval_us;
+    int64_t moved_us; /* when we last responded to it, or got its ACK */
 };
 
 /* A random token for a tag, branch or Call-ID. The caller frees it. */

@@ -214,16 +214,15 @@ static bool observes(const struct step *step)
 }
 
 /*
- * Nothing shows a client that its answer has got past the participating function, and a request
- * may overtake it there: a BYE would then end a call that the answer was to keep up.
+ * A request may take another connection or thread than a response, and overtake it: a BYE would
+ * then end a call that the answer was to keep up.
  */
 static bool could_overtake(const struct play *play, const struct step *step)
 {
     const struct scenario *scenario =
         step->kind == STEP_PLAY ? map_get(play->relay.scenarios, step->scenario) : NULL;
 
-    return scenario && str_is(play->relay.plan->attach, "client") &&
-           scenario->kind != SCENARIO_ANSWERS;
+    return scenario && scenario->kind != SCENARIO_ANSWERS;
 }
 
 /* Returns whether the step is to run. */
@@ -258,7 +257,7 @@ static bool run_steps(struct play *play)
             return true;
         /* A move must not overtake the one before it. */
         if (!play->begun && step_is_move(step) && !cleaning &&
-            (wait_in_flight(play) || (could_overtake(play, step) && !wait_answer_passed(play))))
+            (wait_in_flight(play) || (could_overtake(play, step) && !wait_answers_passed(play))))
             return false;
         if (!play->begun && !begin_step(play, step))
             continue;
@@ -301,8 +300,10 @@ static bool settle(struct play *play)
 
     if (!caught_up(play))
         return false;
-    return (!reflex_hang_up(&play->reflexes) && !acting && match_at_rest(troupe->match)) ||
-           wait_overdue(play);
+    if (reflex_hang_up(&play->reflexes) || acting || !match_at_rest(troupe->match))
+        return wait_overdue(play);
+    /* What the clean-up provokes may come after its answer, and must not meet the next case. */
+    return wait_quiet(play);
 }
 
 static void enter(struct play *play, enum act act)

@@ -138,10 +138,12 @@ struct exchange *relay_send(struct relay *relay, struct dialog *dialog, struct m
         message_free(message);
         return NULL;
     }
-    if (message->status)
+    if (message->status) {
         exchange_add_response(exchange, message);
-    else if (is_ack)
+        exchange->moved_us = now_us();
+    } else if (is_ack) {
         exchange->ack = message;
+    }
     if (needs_repeating(exchange, message)) {
         exchange->interval_us = T1_US;
         exchange->resend_us = now_us() + T1_US;
@@ -282,6 +284,7 @@ static struct exchange *receive_request(struct relay *relay, struct dialog *dial
         if (!exchange || !exchange->final || exchange->ack)
             return NULL;
         exchange->ack = request;
+        exchange->moved_us = now_us();
         exchange->resend_us = NEVER;
         return exchange;
     }

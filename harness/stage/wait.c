@@ -35,39 +35,33 @@ bool wait_quiet(struct play *play)
            wait_overdue(play);
 }
 
-/* The last 2xx to an INVITE that a party has sent, or else the ACK that came for it; or NULL. */
-static const struct entry *last_of_answering(const struct trace *trace)
+/* The ACK shows that the function under test has the response, unless a hop before it sent it. */
+static int64_t passage_ms(const struct relay *relay, const struct exchange *invite)
 {
-    const struct entry *last = NULL;
+    const bool relayed = str_is(relay->plan->attach, "client") ||
+                         (relay->link->proxy.host && !exchange_succeeded(invite));
 
-    VEC_FOREACH (const struct entry, entry, &trace->entries) {
-        const struct message *message = entry->message;
-
-        if (!message || entry->repeat)
-            continue;
-        if (entry->kind == ENTRY_SENT
-                ? message->status / 100 == 2 && str_is(message->method, "INVITE")
-                : last && str_is(message->method, "ACK") &&
-                      str_is(message->call_id, last->message->call_id))
-            last = entry;
-    }
-    return last;
+    if (!invite->ack)
+        return relay->plan->timing.response_ms;
+    return relayed ? relay->plan->timing.quiet_ms : 0;
 }
 
-bool wait_answer_passed(struct play *play)
+bool wait_answers_passed(struct play *play)
 {
-    const struct timing *timing = &play->relay.plan->timing;
-    const struct entry *last = last_of_answering(&play->relay.trace);
+    VEC_FOREACH (const struct dialog, dialog, &play->relay.dialogs) {
+        VEC_FOREACH (const struct exchange, exchange, &dialog->exchanges) {
+            if (exchange->ours || !exchange_is(exchange, "INVITE") || !exchange->final)
+                continue;
 
-    if (!last)
-        return true;
+            const int64_t wait_us = passage_ms(&play->relay, exchange) * US_PER_MS;
 
-    const int64_t wait_ms = last->kind == ENTRY_SENT ? timing->response_ms : timing->quiet_ms;
-
-    if (wait_reached(play, play->relay.origin_us + last->time_us + wait_ms * US_PER_MS))
-        return true;
-    play->idle = true;
-    return false;
+            if (wait_us && !wait_reached(play, exchange->moved_us + wait_us)) {
+                play->idle = true;
+                return false;
+            }
+        }
+    }
+    return true;
 }
 
 static bool awaits_answer(const struct relay *relay)

@@ -11,8 +11,8 @@ bool wait_overdue(struct play *play);
 bool wait_in_flight(struct play *play);
 /* No new message for a whole window. A server that never pauses is not waited for. */
 bool wait_quiet(struct play *play);
-/* The parties' last answer to an INVITE has its ACK, and a quiet window has passed since. */
-bool wait_answer_passed(struct play *play);
+/* The parties' final responses to INVITEs have reached the function under test. */
+bool wait_answers_passed(struct play *play);
 /* Each step of the clean-up would wait in turn for a server that no longer answers. Records it. */
 bool wait_is_deserted(struct play *play);
 
