@@ -50,8 +50,9 @@ test_non_controlling() {
     compare non-controlling
 }
 
+# Without a socket, only "quiet" covers an answer's way between the two functions of a busy server.
 test_client() {
-    compare client
+    profile_changes='.timing.quiet = 0.3 | .timers = {TNG1: 3, TNG3: 5}' compare client
 }
 
 run_tests "$@"
