@@ -26,11 +26,10 @@ enum trouble {
     TROUBLE_UNREACHABLE, /* the server or its socket is gone: inconclusive */
     TROUBLE_NO_CUE,      /* a move had no request to answer, or no dialog to use */
     TROUBLE_LEFT_OVER,   /* clean-up could not end a dialog */
-    TROUBLE_DESERTED,   /* the server answered nothing after the test, so its silence proves nothing
-                         */
-    TROUBLE_INHERITED,  /* an earlier case with these users or groups could not clean up */
-    TROUBLE_REPLAYED,   /* an earlier play of this case, on a lossy link, went wrong */
-    TROUBLE_UNREADABLE, /* bytes came that could not be read, and may have been for this case */
+    TROUBLE_DESERTED,    /* the server answered nothing afterwards, so its silence proves nothing */
+    TROUBLE_INHERITED,   /* an earlier case with these users or groups could not clean up */
+    TROUBLE_REPLAYED,    /* an earlier play of this case, on a lossy link, went wrong */
+    TROUBLE_UNREADABLE,  /* bytes came that could not be read, and may have been for this case */
 };
 
 /* What an entry does not have is NULL. */
