@@ -119,17 +119,3 @@ void sofia_read(struct sip_message *message, msg_t *msg)
     message->body = body.length ? text_take(&body) : NULL;
     msg_destroy(msg);
 }
-
-bool sip_message_parse(struct sip_message *message, const char *bytes, size_t size)
-{
-    msg_t *msg =
-        size ? msg_make(sip_default_mclass(), MSG_DO_EXTRACT_COPY, bytes, (ssize_t)size) : NULL;
-    const sip_t *sip = msg ? sip_object(msg) : NULL;
-
-    if (!sip || (!sip->sip_request && !sip->sip_status) || msg_has_error(msg)) {
-        msg_destroy(msg);
-        return false;
-    }
-    sofia_read(message, msg);
-    return true;
-}
