@@ -14,16 +14,26 @@ repeated() {
     jq -rjn --arg text "$2" "\$text * $1"
 }
 
-# gets STATUS MORE-INFO [MORE-PARTS]: the answer to an affiliation, on a connection of its own.
-gets() {
+# answers STATUS COMMAND...: the command writes a request to 5, a connection of its own.
+answers() {
     exec 5<>"/dev/tcp/${server_address/://}"
     sent=$((${sent:-0} + 1))
-    sends 5 "$sent" PUBLISH sip:controlling@example.org alice \
-        "$(uri mcptt-request-uri plain)$(uri mcptt-calling-user-id alice)$2" application/pidf+xml \
-        "${prolog:-}$(pidf plain sip:alice@example.org "<m:affiliation client='urn:ue'/>")${3:-}" || true
+    "${@:2}" || true
     timeout 60 head -n 1 <&5 >output || true
     shows "^SIP/2.0 $1 "
     exec 5>&-
+}
+
+# affiliation MORE-INFO [MORE-PARTS]
+affiliation() {
+    sends 5 "$sent" PUBLISH sip:controlling@example.org alice \
+        "$(uri mcptt-request-uri plain)$(uri mcptt-calling-user-id alice)$1" application/pidf+xml \
+        "${prolog:-}$(pidf plain sip:alice@example.org "<m:affiliation client='urn:ue'/>")${2:-}"
+}
+
+# gets STATUS MORE-INFO [MORE-PARTS]
+gets() {
+    answers "$1" affiliation "${@:2}"
 }
 
 test_a_message_has_at_most_256_kib() {
@@ -34,28 +44,23 @@ test_a_message_has_at_most_256_kib() {
     stop_server
 }
 
-# options STATUS HEADER-LINES
+# options HEADER-LINES
 options() {
-    exec 5<>"/dev/tcp/${server_address/://}"
-    sent=$((${sent:-0} + 1))
     printf '%s\r\n' 'OPTIONS sip:controlling@example.org SIP/2.0' "Call-ID: $sent" 'CSeq: 1 OPTIONS' \
         "Via: SIP/2.0/TCP 127.0.0.1:9;branch=z9hG4bK$sent" 'From: <sip:a@example.org>;tag=1' \
-        'To: <sip:b@example.org>' "$2" 'Content-Length: 0' '' >request
-    cat request >&5 || true
-    timeout 60 head -n 1 <&5 >output || true
-    shows "^SIP/2.0 $1 "
-    exec 5>&-
+        'To: <sip:b@example.org>' "$1" 'Content-Length: 0' '' >request
+    cat request >&5
 }
 
 test_a_message_has_about_a_thousand_headers_at_most() {
     local line
     start
-    options 200 "Accept-Contact: *$(repeated 1000 ',*')"
-    options 413 "Accept-Contact: *$(repeated 120000 ',*')"
+    answers 200 options "Accept-Contact: *$(repeated 1000 ',*')"
+    answers 413 options "Accept-Contact: *$(repeated 120000 ',*')"
     # The lines are long enough to take the server several reads.
     for line in 'Subject-Of-No-Standard: x' 'Supported: some-extension' 'Contact: <sip:a@127.0.0.1>'; do
-        options 200 "$(repeated 1000 "$line"$'\r\n')"$'\n'"$line"
-        options 413 "$(repeated 1024 "$line"$'\r\n')"$'\n'"$line"
+        answers 200 options "$(repeated 1000 "$line"$'\r\n')"$'\n'"$line"
+        answers 413 options "$(repeated 1024 "$line"$'\r\n')"$'\n'"$line"
     done
     stop_server
 }
