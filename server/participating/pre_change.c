@@ -234,7 +234,7 @@ static void take_info(struct pre_session *session, struct sip_transaction *trans
     sip_reply(transaction, 200, NULL);
     if (expected)
         pass_held_info(session);
-    else if (call->upstream.active)
+    else if (call->upstream.active && (call->is_priority || has_indicator(body->info)))
         pre_change_confirm(session, body->info);
 }
 

@@ -231,6 +231,17 @@ static void after_149_the_reinvite_waits_for_the_info(void **state)
     assert_body_has(fake_received(pre.client, "INVITE"), "imminentperil-ind");
 }
 
+static void an_info_about_no_priority_brings_no_reinvite(void **state)
+{
+    (void)state;
+    assert_string_equal(REFER(.body = CHAT), "200");
+    pre_focus_answers(NULL, PRE_FOCUS_SDP);
+    assert_control("connect 4");
+    fake_send(pre_focus(), "INFO", pre_message(INFO_PACKAGE, NULL, CHAT));
+    assert_int_equal(fake_status(pre_focus(), "INFO"), 200);
+    assert_int_equal(fake_count(pre.client, "INVITE"), 0);
+}
+
 static void a_key_reaches_the_client_before_the_connect(void **state)
 {
     (void)state;
@@ -411,6 +422,7 @@ int main(void)
         PRE_TEST(a_private_call_takes_its_headers_and_offer_from_the_entry),
         PRE_TEST(a_priority_call_is_followed_by_a_reinvite),
         PRE_TEST(after_149_the_reinvite_waits_for_the_info),
+        PRE_TEST(an_info_about_no_priority_brings_no_reinvite),
         PRE_TEST(a_key_reaches_the_client_before_the_connect),
         PRE_TEST(priority_changes_cross_in_both_directions),
         PRE_TEST(a_silent_client_loses_its_call),
