@@ -24,6 +24,8 @@ static const struct flaw_kind order = {"xml.order", FLAW_SHOULD, "TS 24.379 F.1"
 static const struct flaw_kind bare = {
     "xml.bare-value", FLAW_SHOULD, "TS 24.379 F.1",
     "A value that may be encrypted is inside mcpttURI, mcpttString or mcpttBoolean"};
+static const struct flaw_kind draft_name = {"xml.draft-name", FLAW_SHOULD, "TS 24.379 F.1",
+                                            "An element has the schema's name, not a draft's"};
 static const struct flaw_kind boolean = {"xml.boolean", FLAW_SHALL, "TS 24.379 F.1",
                                          "An indicator is true, false, 1 or 0"};
 static const struct flaw_kind invalid = {"xml.schema", FLAW_SHOULD, "the schemas given",
@@ -98,6 +100,8 @@ static void check_parameters(const struct inspection *inspection, const xmlNode 
     XML_FOREACH (element, list, NULL, NULL) {
         const struct parameter *parameter = parameter_named(xml_name(element));
 
+        if (xml_is(element, NULL, "mcptt-group-id"))
+            flaw_add(inspection, &draft_name, "<mcptt-group-id> is now <mcptt-calling-group-id>");
         if (!parameter)
             continue;
         if (xml_is(element, "", NULL))

@@ -147,6 +147,7 @@ static void forms_in_use_break_no_shall(void **state)
         {answer, NS, "", "xml.namespace?"},
         {answer, ALERT, ALERT ALERT, "xml.doubled?"},
         {answer, TYPE ALERT, ALERT TYPE, "xml.order?"},
+        {answer, ALERT, ALERT "<mcptt-group-id>sip:g@x</mcptt-group-id>", "xml.draft-name?"},
         {answer, "<mcpttBoolean>false</mcpttBoolean>", "false", "xml.bare-value?"},
     };
 

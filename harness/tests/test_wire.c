@@ -150,6 +150,8 @@ static void reads_each_field(void **state)
         {"Warning: 399 127.0.0.1 \"111 a, \\\"b\",399 \"122 c\", 399 h \"1490\"", "warning",
          "111|122|"},
         {INFO("<alert-ind>true</alert-ind><alert-ind>1</alert-ind>"), "info.alert-ind", "true|"},
+        {INFO("<mcptt-group-id>sip:g@x</mcptt-group-id>"), "info.mcptt-calling-group-id",
+         "sip:g@x|"},
         {MIXED, "info.functional-alias-URI", "sip:f@x|"},
         {"P-Refused-URI-List: <sip:a@x>, sip:b@x", "refused-members", "sip:a@x|sip:b@x|"},
         {"P-Refused-URI-List: sip:g@x;members=<cid:m@x>", "refused-members", ""},

@@ -64,12 +64,19 @@ static bool is_info(const xmlNode *node, const char *name)
     return xml_is(node, INFO_NAMESPACE, name) || xml_is(node, "", name);
 }
 
+/* The draft of 6.3.3.1.7 and 6.3.3.1.11 has another name for one element. */
+static bool is_element(const xmlNode *node, const char *element)
+{
+    return is_info(node, element) ||
+           (str_is(element, "mcptt-calling-group-id") && is_info(node, "mcptt-group-id"));
+}
+
 static void find_info(const xmlNode *parent, const char *element, struct vec *found)
 {
     XML_FOREACH (child, parent, NULL, NULL) {
         if (is_info(child, "anyExt")) {
             find_info(child, element, found);
-        } else if (is_info(child, element)) {
+        } else if (is_element(child, element)) {
             size_t before = found->count;
 
             XML_FOREACH (wrapper, child, NULL, NULL)
