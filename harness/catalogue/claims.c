@@ -135,6 +135,9 @@ static char *unmet_need(const char *fact, const struct situation *situation)
         return str_format("the case is not for Release %d", situation->release);
     if (str_starts(name, "attach-"))
         return str_format("the case is not for the %s attachment", situation->attach);
+    if (fact_relates_timers(name))
+        return str_format("the profile %s timers with %s", name == fact ? "gives no" : "gives",
+                          name);
     return str_format("the profile %s %s", name == fact ? "does not declare" : "declares", name);
 }
 

@@ -10,6 +10,10 @@
 #define MINTING_FACT "mints-tokens"
 #define ASSERTING_FACT "asserts-identity"
 
+enum {
+    MAX_TIMER_NAME = 32
+};
+
 const int RELEASES[2] = {13, 16};
 
 const char *fact_name(const char *fact)
@@ -40,10 +44,48 @@ static bool is_raised(const char *name)
            str_is(name, "raised-alert") || str_is(name, "raised-alias");
 }
 
+/* LONGER>SHORTER, or LONGER>N*SHORTER with N from 1 to 9. */
+struct relation {
+    char longer[MAX_TIMER_NAME];
+    const char *shorter;
+    int times;
+};
+
+static bool read_relation(const char *name, struct relation *relation)
+{
+    const size_t length = strcspn(name, ">");
+
+    if (!name[length] || length >= sizeof(relation->longer))
+        return false;
+    *relation = (struct relation){.shorter = name + length + 1, .times = 1};
+    memcpy(relation->longer, name, length);
+    if (relation->shorter[0] >= '1' && relation->shorter[0] <= '9' && relation->shorter[1] == '*') {
+        relation->times = relation->shorter[0] - '0';
+        relation->shorter += 2;
+    }
+    return true;
+}
+
+bool fact_relates_timers(const char *name)
+{
+    return read_relation(name, &(struct relation){0});
+}
+
+static bool relation_holds(const struct relation *relation, const struct profile *profile)
+{
+    const int64_t shorter_ms = profile_timer_ms(profile, relation->shorter);
+
+    return shorter_ms && profile_timer_ms(profile, relation->longer) > relation->times * shorter_ms;
+}
+
 bool fact_exists(const char *fact, const struct vocabulary *vocabulary)
 {
     const char *name = fact_name(fact);
+    struct relation relation;
 
+    if (read_relation(name, &relation))
+        return vec_has_string(&vocabulary->timers, relation.longer) &&
+               vec_has_string(&vocabulary->timers, relation.shorter);
     if (attachment_of(name))
         return vec_has_string(&vocabulary->attachments, attachment_of(name));
     if (log_on_step_of(name))
@@ -55,6 +97,10 @@ bool fact_exists(const char *fact, const struct vocabulary *vocabulary)
 
 static bool profile_has(const struct profile *profile, const char *name)
 {
+    struct relation relation;
+
+    if (read_relation(name, &relation))
+        return relation_holds(&relation, profile);
     if (str_is(name, TRANSPORT_FACT))
         return profile->link.transport == TRANSPORT_UDP;
     if (str_is(name, MINTING_FACT))

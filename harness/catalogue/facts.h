@@ -18,6 +18,8 @@ extern const int RELEASES[2];
 const char *fact_name(const char *fact);
 /* 0 if it names none. */
 int fact_release(const char *name);
+/* As T1>2*T20 does. */
+bool fact_relates_timers(const char *name);
 bool fact_exists(const char *fact, const struct vocabulary *vocabulary);
 bool profile_has_socket(const struct profile *profile);
 /* The first fact of the list that cannot hold, or NULL. */

@@ -54,6 +54,7 @@ static void mistakes_in_steps(void **state)
         {"{" EXPECT ",\n'warning': 113}", "unknown warning code '113'"},
         {"{" EXPECT ",\n'like': 'nothing'}", "unknown list of checks 'nothing'"},
         {"{" EXPECT ",\n'after': 'TNG9'}", "unknown timer 'TNG9'"},
+        {"{" EXPECT ",\n'when': ['TNG1>2*TNG9']}", "unknown fact 'TNG1>2*TNG9'"},
         {"{" EXPECT ",\n'when': ['!bufering']}", "unknown fact 'bufering'; did you mean"},
         {"\n{" EXPECT ", 'when': 'raised-alert'}", "'raised-alert' is known only in clean-up"},
         {"{" EXPECT ",\n'count': [2, 3]}", "'count' must be [MIN, MAX]"},

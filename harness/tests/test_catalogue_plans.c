@@ -204,6 +204,26 @@ static void rows_make_cases_that_may_not_apply(void **state)
     assert_obstacle(shelf, 4, "controlling", "none of the case's checks applies to this target");
 }
 
+static void a_case_can_need_a_relation_of_timers(void **state)
+{
+    struct shelf *shelf = *state;
+
+    load(shelf,
+         CASE "'steps': [{" EXPECT "}], 'each': ["
+              " {'id': 'a', 'needs': ['TNG1>TNG3']}, {'id': 'b', 'needs': ['TNG3>TNG1']},"
+              " {'id': 'c', 'needs': ['TNG3>2*TNG1']}, {'id': 'd', 'needs': ['TNG3>3*TNG1']},"
+              " {'id': 'e', 'needs': ['!TNG3>TNG1']}]}]");
+    assert_obstacle(shelf, 0, "controlling", "the profile gives no timers with TNG1>TNG3");
+    assert_obstacle(shelf, 1, "controlling", "the profile gives no timers with TNG3>TNG1");
+    json_object_set_new(json_object_get(shelf->profile->json, "timers"), "TNG3", json_integer(6));
+    assert_obstacle(shelf, 0, "controlling", "the profile gives no timers with TNG1>TNG3");
+    assert_obstacle(shelf, 1, "controlling", "");
+    assert_obstacle(shelf, 2, "controlling", "");
+    assert_obstacle(shelf, 3, "controlling", "the profile gives no timers with TNG3>3*TNG1");
+    assert_obstacle(shelf, 4, "controlling", "the profile gives timers with TNG3>TNG1");
+    json_object_del(json_object_get(shelf->profile->json, "timers"), "TNG3");
+}
+
 static const char CLAIMING[] = CASE
     "'attach': 'controlling', 'covers': ['6.3/10'],"
     "'given': [{'expect': 200, 'to': 'bob', 'clause': '7/hidden', 'warning': 112}],"
@@ -354,6 +374,7 @@ int main(void)
         cmocka_unit_test(checks_carry_their_requirements),
         cmocka_unit_test(a_routines_condition_reaches_its_steps),
         cmocka_unit_test(rows_make_cases_that_may_not_apply),
+        cmocka_unit_test(a_case_can_need_a_relation_of_timers),
         cmocka_unit_test(claims_come_from_the_steps_that_remain),
         cmocka_unit_test(selection_needs_every_filter),
         cmocka_unit_test(coverage_is_in_clause_order),
