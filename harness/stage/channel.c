@@ -25,10 +25,11 @@ struct channel {
     struct watcher speech, control;
     uint32_t ssrc;
     unsigned frames, packets;
-    json_t *talk;                /* the fields of the speech that continues, or NULL */
-    int64_t talk_us;             /* when its next frame is due */
-    const struct message *heard; /* the latest RTP */
-    const char *asked;           /* the floor message that a step has sent since the latest came */
+    json_t *talk;                 /* the fields of the speech that continues, or NULL */
+    int64_t talk_us;              /* when its next frame is due */
+    const struct message *heard;  /* the latest RTP */
+    const char *asked;            /* the floor message that a step has sent since the latest came */
+    const struct message *revoke; /* T8 repeats it until a release, whatever comes between */
     /* By family: the latest packet, while another like it would be a repeat. */
     const struct entry *latest[FAMILY_SPEECH];
     bool withheld[FAMILY_SPEECH]; /* a step is to acknowledge it */
@@ -109,6 +110,8 @@ static bool is_repeat(const struct channel *channel, const struct message *packe
     if (family == FAMILY_SPEECH)
         return channel->heard &&
                str_is(message_header(channel->heard, "payload"), message_header(packet, "payload"));
+    if (channel->revoke && packet_restates(channel->revoke, packet))
+        return true;
 
     const struct entry *latest = channel->latest[family];
 
@@ -130,6 +133,10 @@ static void notice(struct channel *channel, struct entry *entry)
     if (!entry->repeat) {
         if (family == FAMILY_FLOOR)
             channel->asked = NULL;
+        if (str_is(entry->message->method, "Floor Revoke"))
+            channel->revoke = entry->message;
+        else if (str_is(entry->message->method, "Floor Granted"))
+            channel->revoke = NULL;
         channel->latest[family] = entry;
         channel->withheld[family] =
             wanted && reflex_is_deferred(channel->all->reflexes, entry->party, wanted);
@@ -357,6 +364,8 @@ bool channels_send(struct channels *channels, struct dialog *dialog, const char 
         channel->withheld[family] = false;
     if (family == FAMILY_FLOOR && !str_is(kind, "Floor Ack"))
         channel->asked = kind;
+    if (str_is(kind, "Floor Release"))
+        channel->revoke = NULL;
     return permitted;
 }
 

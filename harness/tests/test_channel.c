@@ -174,6 +174,24 @@ static void a_repeat_that_crosses_a_release_stays_one(void **state)
         "<Floor Granted>Floor Release<Floor Ack~Floor Granted>Floor Request<Floor Granted");
 }
 
+static void a_revoke_is_repeated_across_other_news_until_the_release(void **state)
+{
+    static const char REVOKE[] = "86cc0003 aabbccdd 4d435054 02020003";
+
+    (void)state;
+    server_answers();
+    arrives(scene.socket, REVOKE);
+    arrives(scene.socket, IDLE_PACKET);
+    arrives(scene.socket, REVOKE);
+    assert_true(channels_send(&scene.channels, scene.dialog, "Floor Release", NULL, 0));
+    arrives(scene.socket, IDLE_PACKET);
+    arrives(scene.socket, REVOKE);
+    arrives(scene.socket, "81cc0003 aabbccdd 4d435054 0102001e");
+    arrives(scene.socket, REVOKE);
+    assert_trace("<Floor Revoke<Floor Idle~Floor Revoke>Floor Release<Floor Idle<Floor Revoke"
+                 "<Floor Granted<Floor Revoke");
+}
+
 /* Returns the port that it came from. */
 static unsigned server_reads(void)
 {
@@ -271,6 +289,7 @@ int main(void)
         SCENE_TEST(a_deferral_holds_for_the_repeats),
         SCENE_TEST(the_answer_to_a_floor_message_is_no_repeat),
         SCENE_TEST(a_repeat_that_crosses_a_release_stays_one),
+        SCENE_TEST(a_revoke_is_repeated_across_other_news_until_the_release),
         SCENE_TEST(speech_continues_until_the_release),
         SCENE_TEST(a_packet_from_another_port_is_for_no_party),
         cmocka_unit_test(only_the_servers_addresses_are_permitted),
