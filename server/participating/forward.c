@@ -91,6 +91,7 @@ struct mcptt_info forward_vouched(const struct participating *function,
     vouched.calling_user_id = user;
     vouched.client_id = client;
     vouched.access_token = NULL;
+    vouched.calling_group_id = NULL; /* by which another function is known, and believed */
     if (info->functional_alias && !(binding && pf_alias_is_active(binding, info->functional_alias)))
         vouched.functional_alias = NULL;
     return vouched;

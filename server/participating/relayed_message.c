@@ -79,7 +79,6 @@ static struct relayed_message *pass_to_host(const struct call_request *request,
     struct sip_target target = {.uri = host, .from = sender->identity};
     struct sip_message content = {0};
 
-    info.calling_group_id = NULL; /* by which a controlling function is known, and believed */
     forward_headers(&content, request->message);
     sip_addf(&content, "P-Asserted-Identity", "<%s>", sender->identity);
     forward_body(&content, body, &info, NULL);

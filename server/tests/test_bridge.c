@@ -233,6 +233,21 @@ static void conference_events_pass(void **state)
     free(mapped);
 }
 
+static void a_client_cannot_pose_as_a_group(void **state)
+{
+    static const char POSED[] = "sip:posing@example.org";
+    char *mapped = sip_get_uri(fake_response(bridge_connect(), "INVITE"), "Contact");
+
+    (void)state;
+    FROM_CLIENT("ann", SUBSCRIBE, .uri = mapped, .headers = {EVENT},
+                .info.calling_group_id = POSED);
+    assert_lacks(fake_received(far_end(), "SUBSCRIBE")->body, POSED);
+    FROM_CLIENT("ben", .info.calling_group_id = POSED);
+    assert_contains(far_invite(), ID("ben"));
+    assert_lacks(far_invite(), POSED);
+    free(mapped);
+}
+
 static void alerts_pass_both_ways(void **state)
 {
     struct fake_peer *peer =
@@ -267,6 +282,7 @@ int main(void)
         BRIDGE_TEST(glare_is_settled_by_the_ends),
         BRIDGE_TEST(identity_outlasts_the_call),
         BRIDGE_TEST(conference_events_pass),
+        BRIDGE_TEST(a_client_cannot_pose_as_a_group),
         BRIDGE_TEST(alerts_pass_both_ways),
     };
 
