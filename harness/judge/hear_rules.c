@@ -64,8 +64,11 @@ static bool has_lost_its_step(const struct hearing *hearing, int index)
 
     for (int step = 0; step < step_count(match); step++) {
         const struct step *plan = step_at(match, step);
+        const bool would_note =
+            plan->kind == STEP_ABSENT && !plan->citation.mandatory && hearing_missed(hearing, step);
 
-        if (plan->kind != STEP_EXPECT || plan->phase == PHASE_CLEAN_UP || match->runs[step].skipped)
+        if ((plan->kind != STEP_EXPECT && !would_note) || plan->phase == PHASE_CLEAN_UP ||
+            match->runs[step].skipped)
             continue;
         VEC_FOREACH (const struct part, part, &plan->parts) {
             const struct slot *slot = &match->runs[step].slots[part_at];

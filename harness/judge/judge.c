@@ -242,16 +242,41 @@ static char *unclosed(const struct hearing *hearing)
     return hearing->match->close == NO_ENTRY ? str_copy("the trace ends before the case") : NULL;
 }
 
+static bool can_fail(const struct step *step)
+{
+    VEC_FOREACH (const struct part, part, &step->parts)
+        VEC_FOREACH (const struct check, check, &part->checks)
+            if (check->citation.mandatory)
+                return true;
+    return !step_is_move(step) && step->citation.mandatory;
+}
+
+static bool gave_note(const struct hearing *hearing, int step)
+{
+    VEC_FOREACH (const struct finding, finding, &hearing->judgement->findings)
+        if (step != NO_STEP && finding->step == step && finding->outcome == OUTCOME_NOTE)
+            return true;
+    return false;
+}
+
+/* A case that stopped at a note has lost nothing, if all that remained were notes too. */
 static char *unreached_step(const struct hearing *hearing)
 {
     const struct match *match = hearing->match;
+    int last_reached = NO_STEP;
 
     if (hearing->first_broken < match->known)
         return NULL;
-    for (int step = 0; step < step_count(match); step++)
-        if (step_at(match, step)->phase != PHASE_CLEAN_UP && hearing_missed(hearing, step))
-            return str_format("the case stopped before its step at %s",
-                              step_at(match, step)->place);
+    for (int step = 0; step < step_count(match); step++) {
+        const struct step *plan = step_at(match, step);
+
+        if (plan->phase == PHASE_CLEAN_UP || match->runs[step].skipped)
+            continue;
+        if (!hearing_missed(hearing, step))
+            last_reached = step;
+        else if (plan->phase != PHASE_TEST || can_fail(plan) || !gave_note(hearing, last_reached))
+            return str_format("the case stopped before its step at %s", plan->place);
+    }
     return NULL;
 }
 

@@ -6,6 +6,7 @@
 
 #define CALL PLAY("alice", ",'label':'call'")
 #define ANSWERED CALL EXPECT("200", "alice", "")
+#define REFUSED CALL EXPECT("500", "alice", NOTE_LEVEL) ABSENT("'INVITE'", "bob", NOTE_LEVEL)
 #define INFO(params)                                                                               \
     "\nContent-Type: application/vnd.3gpp.mcptt-info+xml\n\n<mcpttinfo><mcptt-Params>" params      \
     "</mcptt-Params></mcpttinfo>"
@@ -146,6 +147,22 @@ static void an_unreached_step_excuses_its_message(void **state)
     story_gets("bob", "BYE");
     story_close();
     assert_fails("480");
+}
+
+static void a_case_that_stops_at_a_note_passes_if_only_notes_remain(void **state)
+{
+    (void)state;
+    for (int mandatory_follows = 0; mandatory_follows < 2; mandatory_follows++) {
+        call(mandatory_follows ? REFUSED EXPECT("'BYE'", "carol", "") : REFUSED, "200 INVITE");
+        story_gets("bob", "INVITE");
+        story_close();
+        assert_verdict(mandatory_follows ? "inconclusive" : "pass");
+        assert_int_equal(story_findings(OUTCOME_NOTE, "200"), 1);
+        assert_int_equal(story_findings(OUTCOME_BROKEN, ""), 0);
+    }
+    call(ANSWERED ABSENT("'INVITE'", "bob", NOTE_LEVEL), "200 INVITE");
+    story_close();
+    assert_verdict("inconclusive");
 }
 
 static void a_late_message_of_a_note_stays_a_note(void **state)
@@ -360,6 +377,7 @@ int main(void)
         STORY_TEST(a_notify_of_the_set_up_cannot_stand_in_for_another),
         STORY_TEST(clean_up_neither_hides_nor_fails),
         STORY_TEST(an_unreached_step_excuses_its_message),
+        STORY_TEST(a_case_that_stops_at_a_note_passes_if_only_notes_remain),
         STORY_TEST(a_late_message_of_a_note_stays_a_note),
         STORY_TEST(a_2xx_needs_its_ack),
         STORY_TEST(everything_must_come_to_rest),
