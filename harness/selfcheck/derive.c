@@ -71,6 +71,14 @@ static char *other_provisional(const struct step *step, int status)
     return NULL;
 }
 
+/* Up to an XPath's first literal, which may be an identity, and so differ in another lane. */
+static char *words_for_field(const char *party, const char *field)
+{
+    const size_t length = strcspn(field, "'\"");
+
+    return str_format(" %s: %.*s%s", party, (int)length, field, field[length] ? "" : " is ");
+}
+
 static struct mutation *add_breach(const struct site *site, size_t index, enum breach breach)
 {
     const struct check *check = site->part->checks.items[index];
@@ -84,8 +92,7 @@ static struct mutation *add_breach(const struct site *site, size_t index, enum b
                        : NULL;
 
     if (!changes_kind(check->field, message))
-        mutation_aim(mutation, &check->citation,
-                     str_format(" %s: %s is ", site->part->party, check->field));
+        mutation_aim(mutation, &check->citation, words_for_field(site->part->party, check->field));
     if (status)
         mutation_set(mutation, site->clean, site->slot->entry, "status", status);
     else

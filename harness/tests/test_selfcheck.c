@@ -177,6 +177,52 @@ static void a_fault_is_caught_only_by_its_own_check(void **state)
     match_free(clean);
 }
 
+static void a_fault_is_caught_in_another_lane(void **state)
+{
+    struct vec mutations = {0};
+    size_t tried = 0;
+
+    (void)state;
+    story_start(PLAY("alice", "") EXPECT_PART(
+        "[480]", "'party':'alice','checks':[{'field':'status','value':'on'}]", ""));
+    VEC_FOREACH (struct party, party, &story.plan->parties)
+        party->sip = "sip:party@example.org";
+
+    const struct step *step = story.plan->steps.items[1];
+    const struct part *part = step->parts.items[0];
+    struct check *check = part->checks.items[0];
+
+    check->field = "xml.application/pidf+xml://a[@group='lane0']/@status";
+    story_plays("alice", "INVITE");
+    story_gets("alice", "480 INVITE\nContent-Type: application/pidf+xml\n\n"
+                        "<p><a group='lane0' status='on'/><a group='lane1' status='on'/></p>");
+    story_steps(1);
+    story_close();
+
+    struct match *clean = match_new(story.plan, &story.trace);
+
+    take_leftovers(clean);
+    mutations_derive(clean, story_judge(false), &mutations);
+    check->field = "xml.application/pidf+xml://a[@group='lane1']/@status";
+    VEC_FOREACH (struct mutation, mutation, &mutations) {
+        struct replay replay = {0};
+
+        if (mutation->kind != MUTATION_CONTENT)
+            continue;
+        assert_true(replay_mutation(&replay, clean, mutation));
+
+        struct judgement *judgement = judge(story.plan, &replay.trace, false);
+
+        assert_true(mutation_is_caught(mutation, judgement));
+        tried++;
+        judgement_free(judgement);
+        replay_free(&replay);
+    }
+    assert_int_equal(tried, 2);
+    vec_free(&mutations, mutation_free);
+    match_free(clean);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -185,6 +231,7 @@ int main(void)
         cmocka_unit_test(variations_change_the_bytes_and_no_field),
         cmocka_unit_test(packets_are_edited_and_varied),
         STORY_TEST(a_fault_is_caught_only_by_its_own_check),
+        STORY_TEST(a_fault_is_caught_in_another_lane),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
