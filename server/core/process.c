@@ -10,9 +10,6 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-/* jemalloc reads it. Under load the heap grows for half a minute, and each new page is a fault. */
-const char *malloc_conf = "thp:always";
-
 static struct watch signal_watch = {.fd = -1};
 static bool must_stop;
 
