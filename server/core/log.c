@@ -38,10 +38,14 @@ static struct event_listener listener = {.notify = on_event};
 
 void log_open(int fd)
 {
-    struct stat status;
+    struct stat status = {0};
+    struct stat null;
 
+    if (fstat(fd, &status) == 0 && S_ISCHR(status.st_mode) && stat("/dev/null", &null) == 0 &&
+        status.st_rdev == null.st_rdev)
+        return;
     log_fd = fd;
-    is_file = fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
+    is_file = S_ISREG(status.st_mode);
     event_listen(&listener);
 }
 

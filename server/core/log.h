@@ -6,6 +6,7 @@
 
 #include <stdint.h>
 
+/* For /dev/null, no line is made at all. */
 void log_open(int fd);
 /*
  * Diagnostics that are no events, ours and a library's. They take the same way out, so that they

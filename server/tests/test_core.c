@@ -8,6 +8,7 @@
 #include "server/tests/sip/leg_fixture.h"
 #include "server/tests/support/fake_clock.h"
 
+#include <fcntl.h>
 #include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
@@ -139,6 +140,29 @@ static void a_stalled_log_loses_lines_and_says_so(void **state)
     text_free(&seen);
 }
 
+/* The second of two lines waits for company, if lines are made. */
+static bool holds_a_line_for(const char *device)
+{
+    const int fd = open(device, O_WRONLY | O_CLOEXEC);
+    uint64_t due_us = 0;
+
+    log_open(fd);
+    for (int i = 0; i < 2; i++) {
+        event_emit(&(struct event){.kind = "leg", .to = "connected"});
+        due_us = log_flush_batch();
+    }
+    log_close();
+    close(fd);
+    return due_us != UINT64_MAX;
+}
+
+static void no_line_is_made_for_the_null_device(void **state)
+{
+    (void)state;
+    assert_true(holds_a_line_for("/dev/zero"));
+    assert_false(holds_a_line_for("/dev/null"));
+}
+
 /* Parses a configuration file and one flag. Returns the errors, which the caller frees. */
 static char *configure(struct settings *settings, const char *config, const char *flag)
 {
@@ -263,6 +287,7 @@ int main(void)
         TEST(a_peers_text_forges_neither_json_nor_a_log_line),
         TEST(a_log_line_has_every_field_and_its_escapes),
         TEST(a_stalled_log_loses_lines_and_says_so),
+        TEST(no_line_is_made_for_the_null_device),
         TEST(flags_override_the_file),
         TEST(each_bad_setting_is_named),
         TEST(separators_inside_quotes_and_brackets_do_not_count),
