@@ -125,8 +125,8 @@ struct media_leg *media_leg_new(struct media_session *session, const struct grou
     leg->user = str_copy(member->id);
     leg->local = (struct sdp_local){
         .address = session->address,
-        .speech_port = session->channel.ports.speech.number,
-        .floor_port = session->channel.ports.floor.number,
+        .speech_port = session->channel.pair.ports.speech.number,
+        .floor_port = session->channel.pair.ports.floor.number,
         .floor = {.queueing = !rules->audio_cut_in,
                   .priority = floor_priority(rules, member),
                   .no_floor_control = session->floor_declined},

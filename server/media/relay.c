@@ -197,9 +197,9 @@ static struct sdp_local local_like(const struct relay *relay, const struct sdp *
 {
     return (struct sdp_local){
         .address = relay->address,
-        .speech_port = relay->channel.ports.speech.number,
+        .speech_port = relay->channel.pair.ports.speech.number,
         .modes = model->speech.modes,
-        .floor_port = model->floor.present ? relay->channel.ports.floor.number : 0,
+        .floor_port = model->floor.present ? relay->channel.pair.ports.floor.number : 0,
         .floor = model->floor.options,
         .key_management = model->key_management,
     };
@@ -215,7 +215,7 @@ const char *relay_offer(struct relay *relay, enum relay_side to, const struct sd
 
     /* A pre-established session keeps its control channel through a call that has none. */
     if (to == RELAY_CLIENT && relay->on_control)
-        local.floor_port = relay->channel.ports.floor.number;
+        local.floor_port = relay->channel.pair.ports.floor.number;
     side->owes_answer = true;
     if (side->peer.remote)
         return description_next(&side->sent, sdp_write_reoffer, side->peer.remote, local);
@@ -233,7 +233,7 @@ const char *relay_answer(struct relay *relay, enum relay_side to, const struct s
     struct sdp_local local = local_like(relay, answer ? answer : offer);
 
     if (to == RELAY_CLIENT && relay->on_control)
-        local.floor_port = relay->channel.ports.floor.number;
+        local.floor_port = relay->channel.pair.ports.floor.number;
     set_remote(relay, to, offer);
     if (answer) {
         set_remote(relay, opposite(to), answer);

@@ -1,7 +1,6 @@
 #include "server/media/udp/channel.h"
 
 #include "server/media/udp/amr.h"
-#include "server/media/udp/port_pool.h"
 
 #include <string.h>
 
@@ -16,24 +15,18 @@ enum {
 bool channel_open(struct channel *channel, const char *address, datagram_handler *on_speech,
                   datagram_handler *on_floor, void *owner)
 {
-    if (!port_pool_take(&channel->ports, address))
+    if (!port_pool_take(&channel->pair, address))
         return false;
-    channel->speech = datagram_open(&channel->ports.speech, on_speech, owner);
-    channel->floor = datagram_open(&channel->ports.floor, on_floor, owner);
-    if (!channel->speech || !channel->floor) {
-        channel_close(channel);
-        return false;
-    }
+    datagram_listen(channel->pair.speech, on_speech, owner);
+    datagram_listen(channel->pair.floor, on_floor, owner);
     /* A Floor Release must not overtake the last words. */
-    datagram_give_way(channel->floor, channel->speech);
+    datagram_give_way(channel->pair.floor, channel->pair.speech);
     return true;
 }
 
 void channel_close(struct channel *channel)
 {
-    datagram_close(channel->floor);
-    datagram_close(channel->speech);
-    port_pool_give_back(&channel->ports);
+    port_pool_give_back(&channel->pair);
 }
 
 void channel_peer_set(struct channel_peer *peer, const struct sdp *remote)
@@ -65,7 +58,7 @@ void channel_send_speech(const struct channel *channel, const struct channel_pee
         to->remote->speech.direction == SDP_INACTIVE)
         return;
     if (channel->speech_is_protected) {
-        datagram_send(channel->speech, &to->speech, bytes, size);
+        datagram_send(channel->pair.speech, &to->speech, bytes, size);
         return;
     }
     if (from->remote->speech.octet_aligned == to->remote->speech.octet_aligned)
@@ -75,7 +68,7 @@ void channel_send_speech(const struct channel *channel, const struct channel_pee
     if (!size)
         return;
     packet[1] = (uint8_t)((bytes[1] & RTP_MARKER) | to->remote->speech.payload_type);
-    datagram_send(channel->speech, &to->speech, packet, size);
+    datagram_send(channel->pair.speech, &to->speech, packet, size);
 }
 
 void channel_send_floor(const struct channel *channel, const struct channel_peer *to,
@@ -86,12 +79,12 @@ void channel_send_floor(const struct channel *channel, const struct channel_peer
     if (!to->floor.size)
         return;
     if (!to->guard) {
-        datagram_send(channel->floor, &to->floor, bytes, size);
+        datagram_send(channel->pair.floor, &to->floor, bytes, size);
         return;
     }
     floor_guard_seal(to->guard, &sealed, (struct rtcp_bytes){bytes, size});
     if (sealed.length)
-        datagram_send(channel->floor, &to->floor, sealed.data, sealed.length);
+        datagram_send(channel->pair.floor, &to->floor, sealed.data, sealed.length);
     text_free(&sealed);
 }
 

@@ -3,7 +3,7 @@
 #define SERVER_MEDIA_UDP_CHANNEL_H
 
 #include "server/bodies/sdp.h"
-#include "server/media/udp/datagram.h"
+#include "server/media/udp/port_pool.h"
 #include "server/protection/floor_guard.h"
 
 enum {
@@ -11,8 +11,7 @@ enum {
 };
 
 struct channel {
-    struct media_ports ports;
-    struct datagram_socket *speech, *floor;
+    struct port_pair pair;
     bool speech_is_protected; /* from end to end, so that no byte of it may change */
 };
 

@@ -47,17 +47,21 @@ void datagram_give_way(struct datagram_socket *socket, const struct datagram_soc
     socket->first = first;
 }
 
-struct datagram_socket *datagram_open(const struct media_port *port, datagram_handler *handler,
-                                      void *owner)
+struct datagram_socket *datagram_open(const struct media_port *port)
 {
     struct datagram_socket *socket = mem_alloc(sizeof *socket);
 
-    *socket = (struct datagram_socket){
-        {.fd = port->socket, .ready = on_readable, .owner = socket}, handler, owner, NULL};
+    socket->watch = (struct watch){.fd = port->socket, .ready = on_readable, .owner = socket};
     if (loop_watch(&socket->watch, EPOLLIN))
         return socket;
     free(socket);
     return NULL;
+}
+
+void datagram_listen(struct datagram_socket *socket, datagram_handler *handler, void *owner)
+{
+    socket->handler = handler;
+    socket->owner = owner;
 }
 
 void datagram_close(struct datagram_socket *socket)

@@ -14,8 +14,9 @@ typedef void datagram_handler(void *owner, const struct endpoint *from, const ui
                               size_t size);
 
 /* Borrows the port's socket. NULL if it cannot be watched. */
-struct datagram_socket *datagram_open(const struct media_port *port, datagram_handler *handler,
-                                      void *owner);
+struct datagram_socket *datagram_open(const struct media_port *port);
+/* Before the loop next runs. It replaces the handler, and may be called from one. */
+void datagram_listen(struct datagram_socket *socket, datagram_handler *handler, void *owner);
 /* What waits at first is handled before each datagram of socket. That handler closes nothing. */
 void datagram_give_way(struct datagram_socket *socket, const struct datagram_socket *first);
 /* Before the port is closed. Takes NULL. */

@@ -4,50 +4,94 @@
 #include "server/core/clock.h"
 
 #include <poll.h>
-#include <sys/param.h>
 #include <sys/resource.h>
 
 enum {
-    MAX_PAIRS = 1024,
-    DESCRIPTORS_PER_PAIR_KEPT = 32 /* of the limit, so that the pool takes a sixteenth at most */
+    MAX_RESTING = 4096,
+    /* Of the limit. A pair rests only while all pairs take no more than a third of that. */
+    DESCRIPTORS_PER_PAIR = 6
 };
 
-/* A ring, with the pair that has rested longest first. */
 static struct {
-    size_t room, first, count;
+    size_t room, in_use;
+    size_t first, count; /* of a ring, with the pair that has rested longest first */
     struct resting_pair {
-        struct media_ports ports;
+        struct port_pair pair;
         uint64_t since_us;
-    } pairs[MAX_PAIRS];
+        bool was_reached;
+    } resting[MAX_RESTING];
 } pool;
+
+static void close_pair(struct port_pair *pair)
+{
+    datagram_close(pair->floor);
+    datagram_close(pair->speech);
+    media_ports_close(&pair->ports);
+}
+
+static bool open_pair(struct port_pair *pair, const char *address)
+{
+    if (!media_ports_open(&pair->ports, address))
+        return false;
+    pair->speech = datagram_open(&pair->ports.speech);
+    pair->floor = datagram_open(&pair->ports.floor);
+    if (pair->speech && pair->floor)
+        return true;
+    close_pair(pair);
+    return false;
+}
 
 static bool has_rested(uint64_t us)
 {
-    return pool.count && clock_now_us() - pool.pairs[pool.first].since_us >= us;
+    return pool.count && clock_now_us() - pool.resting[pool.first].since_us >= us;
 }
 
-static struct media_ports *take_first(void)
+static struct resting_pair *take_first(void)
 {
-    struct media_ports *ports = &pool.pairs[pool.first].ports;
+    struct resting_pair *first = &pool.resting[pool.first];
 
-    pool.first = (pool.first + 1) % MAX_PAIRS;
+    pool.first = (pool.first + 1) % MAX_RESTING;
     pool.count--;
-    return ports;
+    return first;
 }
 
 static void close_rested(uint64_t us)
 {
     while (has_rested(us))
-        media_ports_close(take_first());
+        close_pair(&take_first()->pair);
+}
+
+static void on_late_packet(void *owner, const struct endpoint *from, const uint8_t *bytes,
+                           size_t size)
+{
+    struct resting_pair *resting = owner;
+
+    (void)from;
+    (void)bytes;
+    (void)size;
+    resting->was_reached = true;
 }
 
 /* A peer that has sent to the pair since its call ended may go on doing so. */
-static bool is_silent(const struct media_ports *ports)
+static bool is_silent(const struct resting_pair *resting)
 {
-    struct pollfd sockets[] = {{.fd = ports->speech.socket, .events = POLLIN},
-                               {.fd = ports->floor.socket, .events = POLLIN}};
+    struct pollfd unread[] = {{.fd = resting->pair.ports.speech.socket, .events = POLLIN},
+                              {.fd = resting->pair.ports.floor.socket, .events = POLLIN}};
 
-    return poll(sockets, ARRAY_LEN(sockets), 0) == 0;
+    return !resting->was_reached && poll(unread, ARRAY_LEN(unread), 0) == 0;
+}
+
+static bool take_rested(struct port_pair *pair)
+{
+    while (has_rested(PORT_POOL_REST_US)) {
+        const struct resting_pair *resting = take_first();
+
+        *pair = resting->pair;
+        if (is_silent(resting))
+            return true;
+        close_pair(pair);
+    }
+    return false;
 }
 
 void port_pool_open(void)
@@ -55,7 +99,7 @@ void port_pool_open(void)
     struct rlimit files = {0};
 
     getrlimit(RLIMIT_NOFILE, &files);
-    pool.room = MIN(MAX_PAIRS, files.rlim_cur / DESCRIPTORS_PER_PAIR_KEPT);
+    pool.room = files.rlim_cur / DESCRIPTORS_PER_PAIR;
 }
 
 void port_pool_close(void)
@@ -64,24 +108,31 @@ void port_pool_close(void)
     pool.room = 0;
 }
 
-bool port_pool_take(struct media_ports *ports, const char *address)
+bool port_pool_take(struct port_pair *pair, const char *address)
 {
-    while (has_rested(PORT_POOL_REST_US)) {
-        *ports = *take_first();
-        if (is_silent(ports))
-            return true;
-        media_ports_close(ports);
+    if (!take_rested(pair)) {
+        if (pool.count && pool.count + pool.in_use >= pool.room)
+            close_pair(&take_first()->pair);
+        if (!open_pair(pair, address))
+            return false;
     }
-    return media_ports_open(ports, address);
+    pool.in_use++;
+    return true;
 }
 
-void port_pool_give_back(struct media_ports *ports)
+void port_pool_give_back(struct port_pair *pair)
 {
-    if (pool.count < pool.room)
-        pool.pairs[(pool.first + pool.count++) % MAX_PAIRS] =
-            (struct resting_pair){*ports, clock_now_us()};
-    else
-        media_ports_close(ports);
+    pool.in_use--;
+    if (pool.count == MAX_RESTING || pool.count + pool.in_use >= pool.room) {
+        close_pair(pair);
+        return;
+    }
+
+    struct resting_pair *resting = &pool.resting[(pool.first + pool.count++) % MAX_RESTING];
+
+    *resting = (struct resting_pair){.pair = *pair, .since_us = clock_now_us()};
+    datagram_listen(pair->speech, on_late_packet, resting);
+    datagram_listen(pair->floor, on_late_packet, resting);
 }
 
 void port_pool_close_idle(void)

@@ -33,8 +33,10 @@ static void a_datagram_arrives_with_its_source(void **state)
     const struct endpoint from = endpoint_of("127.0.0.1", ports.speech.number);
     const struct endpoint to = endpoint_of("127.0.0.1", ports.floor.number);
 
-    speech = datagram_open(&ports.speech, receive_and_close, (void *)&speech);
-    control = datagram_open(&ports.floor, receive_and_close, (void *)&control);
+    speech = datagram_open(&ports.speech);
+    control = datagram_open(&ports.floor);
+    datagram_listen(speech, receive_and_close, (void *)&speech);
+    datagram_listen(control, receive_and_close, (void *)&control);
     datagram_send(speech, &to, "hello", 5);
     assert_int_equal(poll(&(struct pollfd){.fd = loop_fd(), .events = POLLIN}, 1, 60000), 1);
     assert_true(loop_dispatch());

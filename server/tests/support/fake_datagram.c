@@ -20,12 +20,11 @@ static LIST_HEAD(, datagram_socket) sockets;
 static struct fake_datagram sent[1024];
 static size_t sent_count, taken_count;
 
-struct datagram_socket *datagram_open(const struct media_port *port, datagram_handler *handler,
-                                      void *owner)
+struct datagram_socket *datagram_open(const struct media_port *port)
 {
     struct datagram_socket *socket = mem_alloc(sizeof *socket);
 
-    *socket = (struct datagram_socket){.port = port->number, .handler = handler, .owner = owner};
+    socket->port = port->number;
     LIST_INSERT_HEAD(&sockets, socket, link);
     return socket;
 }
@@ -34,6 +33,12 @@ void datagram_give_way(struct datagram_socket *socket, const struct datagram_soc
 {
     (void)socket;
     (void)first;
+}
+
+void datagram_listen(struct datagram_socket *socket, datagram_handler *handler, void *owner)
+{
+    socket->handler = handler;
+    socket->owner = owner;
 }
 
 void datagram_close(struct datagram_socket *socket)
