@@ -132,6 +132,10 @@ def all_faults(folder: Path) -> list[Fault]:
     return faults
 
 
+def is_noted(reason: str) -> bool:
+    return reason.startswith("Noted: ")
+
+
 def load_excuses(path: Path, faults: list[Fault]) -> dict[str, str]:
     excuses = load(path)
     if not isinstance(excuses, dict):
@@ -140,6 +144,7 @@ def load_excuses(path: Path, faults: list[Fault]) -> dict[str, str]:
     for name, reason in excuses.items():
         if name not in names:
             raise BadFault(f"{place_of(path, name)}: no fault is named {name}")
-        if not (isinstance(reason, str) and reason.startswith(("Legal: ", "Invisible: "))):
-            raise BadFault(f'{place_of(path, name)}: a reason starts with "Legal:" or "Invisible:"')
+        if not (isinstance(reason, str) and re.match(r"(Legal|Invisible|Noted): \w", reason)):
+            raise BadFault(f"{place_of(path, name)}: a reason starts with "
+                           '"Legal:", "Invisible:", or "Noted:" and the id of a case')
     return excuses

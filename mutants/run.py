@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterator
 
-from faults import HERE, ROOT, BadFault, Fault, all_faults, load, load_excuses
+from faults import HERE, ROOT, BadFault, Fault, all_faults, is_noted, load, load_excuses
 
 RUN_LIMIT_S = 1800  # only turns a hang into an error
 NEIGHBOURS = 20  # so many cases that caught other faults of a file are tried early
@@ -26,7 +26,7 @@ REPLAYS = 5  # so many cases of a run that did not pass are played again alone
 @dataclass(frozen=True)
 class Outcome:
     fault: Fault
-    # caught, survived, undecided (a case had no verdict, and none failed), error, or left-out
+    # caught, noted, survived, undecided (a case had no verdict, and none failed), error, left-out
     verdict: str
     detail: str
     rerun: list[str]  # the arguments that choose the case which caught it
@@ -43,6 +43,7 @@ class Bench:
     def __init__(self, options: argparse.Namespace, faults: list[Fault]) -> None:
         self.options = options
         self.faults = faults
+        self.excuses = load_excuses(options.folder / "excused.json", faults)
         self.listings: dict[tuple[str, ...], tuple[list[str], str]] = {}
         self.areas: list[dict[str, Any]] = load(options.folder / "areas.json")
         kind = f"-{options.suite}" if options.suite else ""
@@ -162,6 +163,14 @@ class Bench:
                 unclear = unclear or "cases fail, but none when it is played alone"
         return Outcome(fault, "undecided" if unclear else "survived", unclear, [])
 
+    def attempt_strictly(self, missed: Outcome, kit: Path) -> Outcome:
+        """For a fault that is to give a note, in the case which its excuse names first."""
+        case = self.excuses[missed.fault.name].split()[1]
+        for verdict, name, _ in self.play(kit, ["--strict", case, *self.area(missed.fault)[1]]):
+            if verdict == "fail":
+                return Outcome(missed.fault, "noted", name, [])
+        return Outcome(missed.fault, "survived", f"{case} gives no note", [])
+
     def play_export(self, kit: Path, rerun: list[str]) -> tuple[str, str]:
         """What the export of that case says (pass, fail, inconclusive or refused), and why."""
         done = harness(kit, "export", "--play", "--out", str(kit / "export"), *rerun)
@@ -191,7 +200,10 @@ class Bench:
                 return Outcome(fault, "compiles", "", [])
             if self.options.exports:
                 return self.attempt_export(fault, kit)
-            return self.attempt_cases(fault, kit)
+            outcome = self.attempt_cases(fault, kit)
+            if outcome.verdict == "survived" and is_noted(self.excuses.get(fault.name, "")):
+                return self.attempt_strictly(outcome, kit)
+            return outcome
 
 
 def clause_key(clause: str) -> list[tuple[int, str]]:
@@ -208,7 +220,7 @@ def score_lines(title: str, groups: dict[str, Counter[str]]) -> list[str]:
 
 
 def report(outcomes: list[Outcome], excuses: dict[str, str]) -> bool:
-    """Prints the scores and each survivor. Returns whether all are caught or excused."""
+    """Prints the scores and each survivor. Returns whether all are caught, noted or excused."""
     clauses: dict[str, Counter[str]] = {}
     batches: dict[str, Counter[str]] = {}
     total: Counter[str] = Counter()
@@ -216,8 +228,10 @@ def report(outcomes: list[Outcome], excuses: dict[str, str]) -> bool:
         fault, verdict = outcome.fault, outcome.verdict
         if fault.name in excuses:
             # If a case fails an excused fault, either the case or the excuse is wrong.
-            verdict = {"survived": "excused", "undecided": "excused",
-                       "caught": "disputed"}.get(verdict, verdict)
+            if verdict == "caught":
+                verdict = "disputed"
+            elif verdict in ("survived", "undecided") and not is_noted(excuses[fault.name]):
+                verdict = "excused"
         for counts in (clauses.setdefault(fault.clause_number, Counter()),
                        batches.setdefault(fault.batch, Counter()), total):
             counts[verdict] += 1
@@ -229,7 +243,7 @@ def report(outcomes: list[Outcome], excuses: dict[str, str]) -> bool:
     by_clause = dict(sorted(clauses.items(), key=lambda item: clause_key(item[0])))
     print("\n".join(score_lines("Clause", by_clause)
                     + score_lines("Batch", {**batches, "all": total})))
-    return total["caught"] + total["excused"] == len(outcomes)
+    return total["caught"] + total["noted"] + total["excused"] == len(outcomes)
 
 
 def main() -> int:
@@ -253,7 +267,6 @@ def main() -> int:
     try:
         faults = all_faults(options.folder)
         bench = Bench(options, faults)
-        excuses = load_excuses(options.folder / "excused.json", faults)
         faults = [fault for fault in faults if bench.area(fault) and any(
             fnmatch.fnmatchcase(name, glob) for glob in options.only or ["*"]
             for name in (fault.name, fault.batch))][::max(options.every, 1)]
@@ -273,7 +286,8 @@ def main() -> int:
                 bench.remember(outcome)
     if options.compile_only:
         return 2 * any(outcome.verdict == "error" for outcome in outcomes)
-    complete = report([outcome for outcome in outcomes if outcome.verdict != "left-out"], excuses)
+    complete = report([outcome for outcome in outcomes if outcome.verdict != "left-out"],
+                      bench.excuses)
     return 2 if any(outcome.verdict == "error" for outcome in outcomes) else int(not complete)
 
 

@@ -61,6 +61,17 @@ test_an_excused_fault_must_not_be_caught() {
     shows '^disputed: no-112'
 }
 
+test_a_noted_fault_must_give_its_note_and_counts_as_missed() {
+    own_faults '480, WARN_112_ABANDONED'
+    sed -i 's/WARN_NONE/WARN_112_MEMBER_REFUSED/; s/no-112/other-phrase/' own/faults/mine.json
+    jq -n '"Noted: prearranged.tng1.abandons.most-answered sees it" | {"other-phrase": ., harmless: .}' >own/excused.json
+    exits 0 mutants --folder own --select '--release 16' --hints hints.json other-phrase
+    shows '^noted: other-phrase'
+    shows '^all +0 +1 +0 +0%'
+    exits 1 mutants --folder own --select '--release 16' --hints hints.json harmless
+    shows '^survived +harmless +prearranged.tng1.abandons.most-answered gives no note'
+}
+
 test_a_fault_does_not_survive_cases_that_never_ran() {
     own_faults '480, WARN_112_ABANDONED'
     mkdir cases
