@@ -2,7 +2,12 @@
 
 #include <stdlib.h>
 
+#include "harness/judge/clean_up.h"
+#include "harness/judge/kind.h"
 #include "harness/wire/field.h"
+
+/* TS 24.379 4.4: "user is not affiliated to this group". */
+#define NOT_AFFILIATED "120"
 
 enum {
     NO_SUCH_DIALOG = 481
@@ -106,16 +111,16 @@ const struct citation *attribute_forgotten(const struct match *match, int reques
     return established && denied ? &KNOWN_DIALOG : NULL;
 }
 
-static bool was_refused(const struct match *match, int request, int limit)
+static int refusal_of(const struct match *match, int request, int limit)
 {
     for (int i = request; i < limit; i++) {
         const struct entry *entry = entry_at(match, i);
 
         if (entry->kind == ENTRY_RECEIVED && entry->message->status >= 300 &&
             message_answers(entry->message, entry_at(match, request)->message))
-            return true;
+            return i;
     }
-    return false;
+    return NO_ENTRY;
 }
 
 /* Any request of a party's own may affiliate it, if only implicitly, unless it is refused. */
@@ -131,7 +136,7 @@ static bool has_stayed_unaffiliated(const struct match *match, const char *party
         if (entry->kind == ENTRY_SENT && !entry->message->status && str_is(entry->party, party) &&
             entry->step >= 0 && entry->step < step_count(match) &&
             step_at(match, entry->step)->phase != PHASE_SET_UP &&
-            !str_is(entry->message->method, "ACK") && !was_refused(match, i, limit))
+            !str_is(entry->message->method, "ACK") && refusal_of(match, i, limit) == NO_ENTRY)
             return false;
     }
     return listed;
@@ -146,4 +151,32 @@ const struct citation *attribute_unexpected(const struct match *match, int index
         !has_stayed_unaffiliated(match, entry->party, index))
         return NULL;
     return &match->plan->unaffiliated_invited;
+}
+
+const struct citation *attribute_uninvited(const struct match *match, int step, int request)
+{
+    if (!*match->plan->unaffiliated_refused.id || request == NO_ENTRY ||
+        !step_at(match, step)->citation.mandatory)
+        return NULL;
+
+    const struct entry *call = entry_at(match, request);
+
+    /* The step is about invitations if the call itself is of its kind. */
+    if (call->kind != ENTRY_SENT || !is_prearranged(call->message) ||
+        !kind_fits(step_at(match, step)->what, call->message) ||
+        !has_stayed_unaffiliated(match, call->party, request) ||
+        (!message_indicates(call->message, "emergency-ind", true) &&
+         !message_indicates(call->message, "imminentperil-ind", true)))
+        return NULL;
+
+    const int refusal = refusal_of(match, request, close_limit(match));
+    struct vec codes = {0};
+
+    if (refusal != NO_ENTRY)
+        timeline_field(match, refusal, "warning", &codes);
+
+    const bool not_affiliated = vec_has_string(&codes, NOT_AFFILIATED);
+
+    vec_free(&codes, free);
+    return not_affiliated ? &match->plan->unaffiliated_refused : NULL;
 }

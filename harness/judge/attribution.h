@@ -15,5 +15,7 @@ const struct citation *attribute_forbidden(const struct match *match, int step, 
 const struct citation *attribute_forgotten(const struct match *match, int request);
 /* For a received message: it invites a member who is not affiliated. */
 const struct citation *attribute_unexpected(const struct match *match, int index);
+/* For an invitation that the step lacks: that priority call did not affiliate its caller. */
+const struct citation *attribute_uninvited(const struct match *match, int step, int request);
 
 #endif

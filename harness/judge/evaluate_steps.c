@@ -248,6 +248,15 @@ static void evaluate_arrival(struct evaluation *evaluation, int step, const stru
     }
 }
 
+static const struct citation *clause_of_missing(const struct match *match, int step, int cause)
+{
+    const struct citation *own = attribute_forgotten(match, cause);
+
+    if (!own)
+        own = attribute_uninvited(match, step, cause);
+    return own ? own : &step_at(match, step)->citation;
+}
+
 static void evaluate_count(struct evaluation *evaluation, int step)
 {
     const struct step *plan = step_at(evaluation->match, step);
@@ -272,9 +281,13 @@ static void evaluate_count(struct evaluation *evaluation, int step)
     text_add(&evaluation->arrived, count ? "" : "it came to none");
     if (count > plan->most)
         evaluation_record_aside(evaluation, &plan->citation, step, surplus, false);
+    else if (count >= plan->least || plan->optional)
+        evaluation_record(evaluation, &plan->citation, step, NO_ENTRY, true);
     else
-        evaluation_record(evaluation, &plan->citation, step, NO_ENTRY,
-                          count >= plan->least || plan->optional);
+        evaluation_record(evaluation,
+                          clause_of_missing(evaluation->match, step,
+                                            evaluation->match->runs[step].slots[0].cause),
+                          step, NO_ENTRY, false);
 }
 
 /* The wire shows a timer only within the tolerances. What it was set to does not vary with load. */
@@ -305,11 +318,10 @@ static void evaluate_expect(struct evaluation *evaluation, int step)
         if (slot->entry != NO_ENTRY) {
             evaluate_arrival(evaluation, step, part, slot);
         } else if (!plan->optional && plan->least >= plan->parts.count) {
-            const struct citation *own = attribute_forgotten(evaluation->match, slot->cause);
-
             want_where(evaluation, step, part);
             tell_what_came(evaluation, step, part, slot);
-            evaluation_record(evaluation, own ? own : &plan->citation, step, NO_ENTRY, false);
+            evaluation_record(evaluation, clause_of_missing(evaluation->match, step, slot->cause),
+                              step, NO_ENTRY, false);
             VEC_FOREACH (const struct check, check, &part->checks)
                 evaluate_check(evaluation, step, part, check, NO_ENTRY);
         }

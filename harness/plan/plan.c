@@ -3,8 +3,8 @@
  *
  * plan: format, id, title, attach, release, has_socket, floor, group, groups, phrases, reflexes
  * (the automatic replies), is_control, is_lone, unaffiliated, early_answer, unaffiliated_invited,
- * protection [citation], steps, timing {response_ms, quiet_ms, early_ms, late_ms}, and parties
- * [{name, id, sip, client, function}].
+ * unaffiliated_refused, protection [citation], steps, timing {response_ms, quiet_ms, early_ms,
+ * late_ms}, and parties [{name, id, sip, client, function}].
  *
  * step: kind, phase, place, label, of, since, if, unless, optional, move, scenario, hold, spoil,
  * what, citation, least, most, repeated, timer, after_ms, before_ms, during_ms, late, controls and
@@ -207,7 +207,8 @@ struct plan *plan_from_json(json_t *json, struct text *errors)
     struct reader reader = {.errors = errors};
     struct plan *plan = mem_alloc(sizeof(*plan));
     json_t *timing = NULL, *parties = NULL, *steps = NULL, *item;
-    json_t *early_answer = NULL, *unaffiliated_invited = NULL, *protection = NULL;
+    json_t *early_answer = NULL, *unaffiliated_invited = NULL, *unaffiliated_refused = NULL;
+    json_t *protection = NULL;
     int format = 1, has_socket = false, floor = false, is_control = false, is_lone = false;
     size_t i;
 
@@ -215,14 +216,14 @@ struct plan *plan_from_json(json_t *json, struct text *errors)
         .json = json_incref(json), .id = "", .title = "", .attach = "controlling", .release = 16};
     unpack(&reader, "top level", json,
            "{s?b s?b s?i s?s s?s s?s s?i s?o s?b s?o s?o s?s s?o s?o s?o "
-           "s?b s?o s?o s?o s?o}",
+           "s?b s?o s?o s?o s?o s?o}",
            "is_lone", &is_lone, "floor", &floor, "format", &format, "id", &plan->id, "title",
            &plan->title, "attach", &plan->attach, "release", &plan->release, "timing", &timing,
            "has_socket", &has_socket, "parties", &parties, "groups", &plan->groups, "group",
            &plan->group, "steps", &steps, "phrases", &plan->phrases, "reflexes",
            &plan->auto_replies, "is_control", &is_control, "unaffiliated", &plan->unaffiliated,
            "early_answer", &early_answer, "unaffiliated_invited", &unaffiliated_invited,
-           "protection", &protection);
+           "unaffiliated_refused", &unaffiliated_refused, "protection", &protection);
     if (format != 1)
         refuse(&reader, "format", "only 1 is known");
     want(&reader, "parties", parties, JSON_ARRAY);
@@ -234,6 +235,7 @@ struct plan *plan_from_json(json_t *json, struct text *errors)
     plan->is_lone = is_lone;
     plan->early_answer = read_citation(&reader, early_answer);
     plan->unaffiliated_invited = read_citation(&reader, unaffiliated_invited);
+    plan->unaffiliated_refused = read_citation(&reader, unaffiliated_refused);
     want(&reader, "protection", protection, JSON_ARRAY);
     json_array_foreach (protection, i, item) {
         struct citation *rule = mem_alloc(sizeof(*rule));

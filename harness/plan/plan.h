@@ -118,7 +118,7 @@ struct plan {
     bool is_lone;               /* a whole scenario that is a case on its own */
     const json_t *unaffiliated; /* the members whom set-up leaves so */
     /* What the judge cites wherever it sees these deviations. Without an ID: nothing. */
-    struct citation early_answer, unaffiliated_invited;
+    struct citation early_answer, unaffiliated_invited, unaffiliated_refused;
     struct vec protection; /* struct citation: the rules for all that the server sends */
     struct vec parties;    /* struct party */
     const json_t *groups;  /* name to ID */

@@ -1,6 +1,7 @@
 /* A pass needs a cause, and one deviation is reported once, under its own clause. */
 #include <string.h>
 
+#include "common/mem.h"
 #include "common/tests/cmocka_all.h"
 #include "harness/tests/story.h"
 
@@ -300,6 +301,39 @@ static void a_refused_request_affiliates_nobody(void **state)
     }
 }
 
+#define INDICATING(element)                                                                        \
+    "INVITE\nContent-Type: application/vnd.3gpp.mcptt-info+xml\n\n"                                \
+    "<mcpttinfo><mcptt-Params><" element ">true</" element "></mcptt-Params></mcpttinfo>"
+
+static void a_priority_call_that_affiliates_nobody_breaks_no_clause_about_invitations(void **state)
+{
+    static const struct {
+        const char *unaffiliated, *call, *refusal, *clauses;
+    } ROWS[] = {
+        {"alice", INDICATING("emergency-ind"), WARNING("120"), "implicit/1 implicit/1 "},
+        {"alice", INDICATING("imminentperil-ind"), WARNING("120"), "implicit/1 implicit/1 "},
+        {"alice", INDICATING("emergency-ind"), WARNING("119"), "own/1 own/2 "},
+        {"alice", INDICATING("broadcast-ind"), WARNING("120"), "own/1 own/2 "},
+        {"dave", INDICATING("emergency-ind"), WARNING("120"), "own/1 own/2 "},
+    };
+
+    (void)state;
+    for (size_t i = 0; i < ARRAY_LEN(ROWS); i++) {
+        story_start(PLAY("alice", "") EXPECT(
+            "'INVITE'", "bob", CITE("own/1")) "{'kind':'expect','what':'INVITE','parts':['bob','"
+                                              "carol'],'least':1" CITE("own/2") "},");
+        json_object_set_new(story.plan->json, "unaffiliated",
+                            json_pack("[s]", ROWS[i].unaffiliated));
+        story.plan->unaffiliated = json_object_get(story.plan->json, "unaffiliated");
+        story.plan->unaffiliated_refused = (struct citation){"implicit/1", "", "text", true, 0};
+        story_plays("alice", ROWS[i].call);
+        story_gets("alice", ROWS[i].refusal);
+        story_steps(2);
+        story_close();
+        assert_clauses(OUTCOME_BROKEN, ROWS[i].clauses);
+    }
+}
+
 static void what_comes_instead_is_no_second_deviation(void **state)
 {
     (void)state;
@@ -345,6 +379,7 @@ int main(void)
         STORY_TEST(a_failure_proves_nothing_if_the_scene_is_in_doubt),
         STORY_TEST(in_the_test_it_fails_under_its_own_clause),
         STORY_TEST(a_refused_request_affiliates_nobody),
+        STORY_TEST(a_priority_call_that_affiliates_nobody_breaks_no_clause_about_invitations),
         STORY_TEST(what_comes_instead_is_no_second_deviation),
         STORY_TEST(a_count_hides_nothing_from_a_later_absent),
     };

@@ -209,7 +209,7 @@ static json_t *plan_json(struct build *build)
         build->steps, "phrases", build->library->phrases, "reflexes", auto_replies);
 }
 
-/* Two deviations of a group's controlling function show in cases that are about anything else. */
+/* Some deviations of a group's controlling function show in cases that are about anything else. */
 static void add_general_clauses(struct build *build, json_t *plan)
 {
     static const struct {
@@ -217,6 +217,7 @@ static void add_general_clauses(struct build *build, json_t *plan)
     } CLAUSES[] = {
         {"early_answer", "10.1.1.4.2/minimum-1"},
         {"unaffiliated_invited", "6.3.5.5/affiliated"},
+        {"unaffiliated_refused", "10.1.1.4.2/14c"},
     };
     const struct origin group = case_source_key(build->test->case_source, "group");
     const char *name = json_string_value(origin_value(group));
