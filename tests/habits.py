@@ -4,6 +4,7 @@
 habits.py server HOST ANSWER          takes log-on and affiliation, and gives each call that answer
 habits.py proxy HOST ANSWER KIND...   answers those requests itself, and passes the rest on
 habits.py proxy HOST no-alerts        passes all on, but for the alert in the server's MESSAGEs
+habits.py proxy HOST misnames         passes all on, but for the user whom the server's INVITEs name
 habits.py met RESULTS                 prints the cases whose test had such an answer, as JSON
 
 Nothing follows an answer. Its header "Server: habit" marks it in the trace. The ports are those of
@@ -23,6 +24,7 @@ MCPTT = b';+g.3gpp.mcptt;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.m
 REFUSALS = {
     "403": (b"403 Forbidden", None),
     "403/120": (b"403 Forbidden", b"120 user is not affiliated to this group"),
+    "481": (b"481 Call/Transaction Does Not Exist", None),
     "488": (b"488 Not Acceptable Here", None),
     "480/112": (b"480 Temporarily Unavailable", b"112 group call abandoned due to required "
                                                 b"group members not part of the group session"),
@@ -110,6 +112,8 @@ def proxy(host, answer, *taken):
             if sock is back:
                 if answer == "no-alerts" and message.startswith(b"MESSAGE "):
                     message = message.replace(b"alert-ind", b"other-ind")
+                if answer == "misnames" and message.startswith(b"INVITE "):
+                    message = re.sub(rb"(?s)(<mcptt-request-uri.*?sip:).", rb"\1x", message)
                 front.sendto(moved(message, (BACK, HARNESS), (SERVER, FRONT)), (host, HARNESS))
             elif kinds(message) & set(taken):
                 answered.add(transaction)
@@ -139,6 +143,6 @@ def met(results):
 
 
 if __name__ == "__main__":
-    if sys.argv[1] != "met" and sys.argv[3] not in ("200", "no-alerts", *REFUSALS):
+    if sys.argv[1] != "met" and sys.argv[3] not in ("200", "no-alerts", "misnames", *REFUSALS):
         sys.exit(f"no such answer: {sys.argv[3]}")
     {"server": server, "proxy": proxy, "met": met}[sys.argv[1]](*sys.argv[2:])

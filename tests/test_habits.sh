@@ -74,6 +74,52 @@ test_passing_on_no_alert() {
     played 'all(.reason | test("does not pass control.chat-alert"))'
 }
 
+test_knowing_no_dialog_at_a_bye() {
+    keep_cases prearranged.race.both-leave prearranged.release.stale-dialog
+    serve_behind_peer client 4
+    amend '.timing.response = 1'
+    start_habit proxy 481 BYE
+    for id in prearranged.race.both-leave prearranged.release.stale-dialog; do
+        run_lab 3 "$id"
+        holds out/results.json '.cases[0]["blocked-by"] == "6.3.3.2.4/ok"'
+    done
+}
+
+extended='.features += ["extended-cast"]'
+
+# broken CLAUSE: the run broke that, and no other.
+broken() {
+    holds out/results.json "[.cases[].findings[] | select(.outcome == \"broken\").clause] | unique == [\"$1\"]"
+}
+
+test_refusing_a_priority_call_that_should_affiliate_its_caller() {
+    keep_cases prearranged.limit.places.implicit-caller
+    profile_changes=$extended serve_behind_peer client
+    amend '.timing.response = 1'
+    start_habit proxy 403/120 priority
+    run_lab 1 prearranged.limit.places.implicit-caller
+    broken 10.1.1.4.2/14c
+}
+
+test_naming_another_user_in_each_invitation() {
+    keep_cases prearranged.large.fits
+    profile_changes=$extended serve_behind_peer client
+    start_habit proxy misnames
+    run_lab 1 prearranged.large.fits
+    broken 10.1.1.4.1.1/member
+}
+
+# In the group plain, and without queueing, the reference server denies what should cut in.
+test_denying_a_cut_in() {
+    keep_cases floor.cut-in
+    sed -i 's/"group": "cut-in"/"group": "plain"/; s/mc_queueing;//g' \
+        "${harness%/bin/*}"/share/mcptt-harness/harness/cases/{floor/{priority,library},library/moves}.json
+    serve client "udp:$host:5062" "$host:5071"
+    amend '.timing.response = 1'
+    run_lab 3 floor.cut-in
+    holds out/results.json '.cases[0]["blocked-by"] == "TS24.380-6.3.4/cut-in"'
+}
+
 test_swallowing_requests() {
     local cases=(private.emergency.{upgrade,cancel} prearranged.session-timer.refresh
         priority.peril.second-user alert.message.affiliates pre-established.session.set-up)
