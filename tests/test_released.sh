@@ -95,6 +95,14 @@ test_every_other_name_can_still_be_used() {
     done
 }
 
+# A step after `do` may name the labels of the routine's steps.
+test_every_routine_still_gives_its_labels() {
+    find "$root/harness/cases" -name '*.json' -exec jq -rsf "$root/tests/labels.jq" {} + >today
+    shows '^floor.take granted$' labels.txt
+    lacks -vxFf today labels.txt
+}
+
 offline the_configuration_and_the_profile_are_accepted the_traces_are_judged_as_before \
-    the_results_are_reported every_case_id_is_still_there every_other_name_can_still_be_used
+    the_results_are_reported every_case_id_is_still_there every_other_name_can_still_be_used \
+    every_routine_still_gives_its_labels
 run_tests "$@"
