@@ -8,17 +8,16 @@
 #include "server/core/clock.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include <sofia-sip/msg_header.h>
 #include <sofia-sip/nta_stateless.h>
 
+/* One block, with the strings at its end. */
 struct sent_ack {
-    STAILQ_ENTRY(sent_ack) link;
-    uint64_t deadline_us;
-    char *text;
-    url_t *hop;
-    char *key;
-    char *invite_key; /* or NULL */
+    url_t hop;
+    const char *text; /* empty if it could not be made */
+    char room[];
 };
 
 static void transmit(struct sip_wire *wire, msg_t *ack, const url_string_t *hop)
@@ -32,16 +31,22 @@ static void transmit(struct sip_wire *wire, msg_t *ack, const url_string_t *hop)
         msg_destroy(ack);
 }
 
-/* As it was sent, or would have been; NULL on failure. msg_as_string would print it anew. */
-static char *text_of(msg_t *msg)
+/* As it was sent, or would have been. msg_as_string would print it anew. */
+static struct sent_ack *record_of(msg_t *ack, const url_t *hop)
 {
     struct text text = {0};
 
-    if (!msg_is_prepared(msg) && (msg_serialize(msg, NULL) < 0 || msg_prepare(msg) < 0))
-        return NULL;
-    for (const msg_header_t *part = *msg_chain_head(msg); part; part = part->sh_succ)
-        text_add_bytes(&text, part->sh_data, part->sh_len);
-    return mem_resize(text.data, text.length + 1, 1);
+    if (msg_is_prepared(ack) || (msg_serialize(ack, NULL) >= 0 && msg_prepare(ack) >= 0))
+        for (const msg_header_t *part = *msg_chain_head(ack); part; part = part->sh_succ)
+            text_add_bytes(&text, part->sh_data, part->sh_len);
+
+    const isize_t hop_size = url_xtra(hop);
+    struct sent_ack *sent = mem_alloc(sizeof(*sent) + (size_t)hop_size + text.length + 1);
+
+    url_dup(sent->room, hop_size, &sent->hop, hop);
+    sent->text = memcpy(sent->room + hop_size, text_string(&text), text.length);
+    text_free(&text);
+    return sent;
 }
 
 static char *key_with_branch(const sip_t *response, const char *more)
@@ -62,18 +67,11 @@ static char *invite_key_of(const sip_t *response)
     return key_with_branch(response, response->sip_call_id->i_id);
 }
 
-static struct sent_ack *keep(struct sip_wire *wire, const sip_t *response, msg_t *ack,
-                             const url_string_t *hop)
+/* Frees the key. */
+static void keep(const struct sip_wire *wire, struct recent *recent, char *key, void *value)
 {
-    struct sent_ack *sent = mem_alloc(sizeof(*sent));
-
-    sent->deadline_us = clock_now_us() + wire->linger_us;
-    sent->text = text_of(ack);
-    sent->hop = url_hdup(NULL, hop->us_url);
-    sent->key = key_of(response);
-    STAILQ_INSERT_TAIL(&wire->acks, sent, link);
-    map_put(&wire->acks_by_answer, sent->key, sent);
-    return sent;
+    recent_put(recent, key, value, clock_now_us() + wire->linger_us);
+    free(key);
 }
 
 void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response, bool may_have_forked)
@@ -87,13 +85,9 @@ void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response, bool m
         (msg_header_t *)sip_cseq_create(msg_home(ack), response->sip_cseq->cs_seq, SIP_METHOD_ACK));
     if (nta_msg_request_complete(ack, dialog->leg, SIP_METHOD_ACK, sofia_first_uri(dialog)) == 0) {
         transmit(wire, msg_ref_create(ack), hop);
-
-        struct sent_ack *sent = keep(wire, response, ack, hop);
-
-        if (may_have_forked) {
-            sent->invite_key = invite_key_of(response);
-            map_put(&wire->acks_by_invite, sent->invite_key, sent);
-        }
+        keep(wire, &wire->acks, key_of(response), record_of(ack, hop->us_url));
+        if (may_have_forked)
+            keep(wire, &wire->may_fork, invite_key_of(response), str_copy(""));
     }
     msg_destroy(ack);
 }
@@ -102,19 +96,19 @@ void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response, bool m
 static bool repeat_ack(struct sip_wire *wire, const sip_t *response)
 {
     char *key = key_of(response);
-    const struct sent_ack *sent = map_get(&wire->acks_by_answer, key);
+    const struct sent_ack *sent = recent_get(&wire->acks, key);
 
     free(key);
-    if (sent && sent->text)
+    if (sent && *sent->text)
         transmit(wire, msg_make(sip_default_mclass(), MSG_DO_EXTRACT_COPY, sent->text, -1),
-                 (const url_string_t *)sent->hop);
+                 (const url_string_t *)&sent->hop);
     return sent != NULL;
 }
 
 static bool was_answered(const struct sip_wire *wire, const sip_t *response)
 {
     char *key = invite_key_of(response);
-    const bool found = map_get(&wire->acks_by_invite, key) != NULL;
+    const bool found = recent_get(&wire->may_fork, key) != NULL;
 
     free(key);
     return found;
@@ -148,23 +142,4 @@ void sofia_take_late_answer(struct sip_wire *wire, msg_t *response, bool is_ours
 
     if (!repeat_ack(wire, sip) && (is_ours || was_answered(wire, sip)) && !has_dialog(wire, sip))
         end_fork(wire, response);
-}
-
-void sofia_drop_acks(struct sip_wire *wire, uint64_t now_us)
-{
-    for (struct sent_ack *oldest;
-         (oldest = STAILQ_FIRST(&wire->acks)) && oldest->deadline_us <= now_us;) {
-        STAILQ_REMOVE_HEAD(&wire->acks, link);
-        map_remove(&wire->acks_by_answer, oldest->key);
-        map_remove(&wire->acks_by_invite, oldest->invite_key);
-        free(oldest->key);
-        free(oldest->invite_key);
-        free(oldest->text);
-        su_free(NULL, oldest->hop);
-        free(oldest);
-        if (STAILQ_EMPTY(&wire->acks)) {
-            map_free(&wire->acks_by_answer, NULL);
-            map_free(&wire->acks_by_invite, NULL);
-        }
-    }
 }

@@ -125,8 +125,6 @@ static int on_response(void *magic, nta_outgoing_t *holder, const sip_t *sip)
             sofia_acknowledge(client->dialog, sip, is_first);
         }
         if (status / 100 == 2) {
-            if (method != sip_method_invite)
-                sofia_trim_client(outgoing);
             nta_outgoing_destroy(outgoing);
             client->outgoing = NULL;
         }

@@ -57,6 +57,8 @@ static int on_new_request(void *magic, nta_leg_t *leg, nta_incoming_t *incoming,
     struct sip_wire *wire = magic;
 
     (void)leg;
+    if (sofia_answer_again(wire, incoming, sip))
+        return 0;
     return deliver(wire, wire->handler, wire->owner, incoming, sip, NULL);
 }
 
@@ -69,6 +71,8 @@ static int on_dialog_request(void *magic, nta_leg_t *leg, nta_incoming_t *incomi
 
     if (!sip->sip_to->a_tag || !dialog->handler)
         return on_new_request(dialog->wire, leg, incoming, sip);
+    if (sofia_answer_again(dialog->wire, incoming, sip))
+        return 0;
     if (retargets) {
         sofia_route_by_request(leg, sip, false);
     } else if (!dialog->established && dialog->subscribes &&
@@ -202,6 +206,11 @@ static bool would_start_anew(const struct wire_dialog *dialog, const char *metho
             str_is(method, "REFER"));
 }
 
+static void set_t4(const struct sip_wire *wire, unsigned ms)
+{
+    nta_agent_set_params(wire->agent, NTATAG_SIP_T4(ms), TAG_END());
+}
+
 nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method,
                            const struct sip_message *content, nta_response_f *callback, void *magic)
 {
@@ -212,12 +221,21 @@ nta_outgoing_t *sofia_send(struct wire_dialog *dialog, const char *method,
     dialog->subscribes = dialog->subscribes || str_is(method, "SUBSCRIBE");
     sofia_content_init(&converted, content, dialog->wire, &dialog->flows);
 
+    /* T4 is also how long NTA waits for the connection of a request too large for a datagram. */
+    const bool may_connect =
+        content && converted.lines.length + content->body_size > SOFIA_UDP_MTU / 2;
+
+    if (may_connect)
+        set_t4(dialog->wire, NTA_SIP_T4);
+
     const url_string_t *uri = sofia_first_uri(dialog);
     nta_outgoing_t *outgoing = nta_outgoing_tcreate(
         dialog->leg, callback, magic, sofia_first_hop(dialog), sip_method_code(method), method, uri,
         TAG_IF(uri && dialog->route, SIPTAG_ROUTE_STR(dialog->route)),
         SOFIA_CONTENT_TAGS(converted), TAG_END());
 
+    if (may_connect)
+        set_t4(dialog->wire, SOFIA_SHORT_T4_MS);
     text_free(&converted.lines);
     return outgoing;
 }

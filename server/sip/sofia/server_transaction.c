@@ -70,20 +70,29 @@ void wire_add_flow(struct wire_server *server, const char *flow)
     sofia_forget_flows(&own);
 }
 
-static const char *phrase_of(int status)
+const char *sofia_phrase_of(int status)
 {
     const char *phrase = sip_status_phrase(status);
 
     return phrase ? phrase : status == 469 ? "Bad Info Package" : "Unknown";
 }
 
+static bool is_open_invite(const struct wire_server *server)
+{
+    return nta_incoming_method(server->incoming) == sip_method_invite &&
+           nta_incoming_status(server->incoming) < 200;
+}
+
 void wire_reply(struct wire_server *server, int status, const struct sip_message *content)
 {
+    const bool answers_invite = status >= 200 && is_open_invite(server);
     struct sofia_content converted;
 
     sofia_content_init(&converted, content, server->wire, &server->flows);
-    nta_incoming_treply(server->incoming, status, phrase_of(status), SOFIA_CONTENT_TAGS(converted),
-                        TAG_END());
+    nta_incoming_treply(server->incoming, status, sofia_phrase_of(status),
+                        SOFIA_CONTENT_TAGS(converted), TAG_END());
+    if (answers_invite)
+        sofia_keep_answer(server, status, &converted);
     text_free(&converted.lines);
 }
 
@@ -95,8 +104,9 @@ bool wire_reply_reliably(struct wire_server *server, int status, const struct si
     free(server->contact);
     server->contact = str_copy(sip_get(content, "Contact"));
 
-    bool sent = nta_reliable_treply(server->incoming, on_prack, server->incoming, status,
-                                    phrase_of(status), SOFIA_CONTENT_TAGS(converted), TAG_END());
+    bool sent =
+        nta_reliable_treply(server->incoming, on_prack, server->incoming, status,
+                            sofia_phrase_of(status), SOFIA_CONTENT_TAGS(converted), TAG_END());
 
     text_free(&converted.lines);
     return sent;
@@ -104,6 +114,8 @@ bool wire_reply_reliably(struct wire_server *server, int status, const struct si
 
 void wire_server_free(struct wire_server *server)
 {
+    if (is_open_invite(server)) /* sofia refuses it */
+        sofia_keep_answer(server, 500, &(struct sofia_content){0});
     sofia_trim_server(server->incoming);
     nta_incoming_destroy(server->incoming);
     sofia_forget_flows(&server->flows);

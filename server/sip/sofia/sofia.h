@@ -8,7 +8,7 @@
 #define NTA_OUTGOING_MAGIC_T void
 #define NTA_RELIABLE_MAGIC_T void
 
-#include "common/map.h"
+#include "server/sip/sofia/recent.h"
 #include "server/sip/wire.h"
 
 #include <sys/queue.h>
@@ -18,7 +18,11 @@
 #include <sofia-sip/sip_header.h>
 
 enum {
-    SOFIA_STREAM_READ = 8 << 10 /* the most that is read from a connection at a time */
+    SOFIA_STREAM_READ = 8 << 10, /* the most that is read from a connection at a time */
+    /* Otherwise a request above 1300 bytes, as most INVITEs are, tries TCP first. */
+    SOFIA_UDP_MTU = 65000,
+    /* For timers I and K. See repeats.c; a late response to any other request is ignored anyway. */
+    SOFIA_SHORT_T4_MS = 50,
 };
 
 /* Gets a 2xx to an INVITE before NTA does, once or more. */
@@ -53,11 +57,11 @@ struct sip_wire {
     wire_request_handler *handler;
     void *owner;
     TAILQ_HEAD(, wire_client) orphans; /* INVITEs that outlive their owners, the oldest first */
-    STAILQ_HEAD(, sent_ack) acks;      /* the oldest first */
-    struct map acks_by_answer;
-    struct map acks_by_invite; /* the first of each INVITE that may have forked */
-    nta_outgoing_t *strays;    /* gets the responses that no transaction wants */
-    uint64_t linger_us;        /* of both orphans and ACKs */
+    struct recent acks;                /* by the answer */
+    struct recent may_fork;            /* INVITEs of ours that have had an answer */
+    struct recent answers;             /* ours, to INVITEs */
+    nta_outgoing_t *strays;            /* gets the responses that no transaction wants */
+    uint64_t linger_us;                /* of the orphans, and of all that is recent */
     struct sofia_backlog backlog;
 };
 
@@ -156,9 +160,16 @@ struct wire_dialog *sofia_dialog_of_fork(struct sip_wire *wire, msg_t *response)
 /* Gives up the orphans whose time ends by then. */
 void sofia_drop_orphans(struct sip_wire *wire, uint64_t now_us);
 
-/* Before a transaction is destroyed: one that has had its 2xx; any that we have received. */
-void sofia_trim_client(nta_outgoing_t *answered);
+/* Before the transaction is destroyed. */
 void sofia_trim_server(nta_incoming_t *incoming);
+
+const char *sofia_phrase_of(int status);
+/* Notes the final response to an INVITE. */
+void sofia_keep_answer(const struct wire_server *server, int status,
+                       const struct sofia_content *content);
+/* Whether it is an INVITE that has had its answer. Its transaction is then dealt with. */
+bool sofia_answer_again(const struct sip_wire *wire, nta_incoming_t *incoming,
+                        const sip_t *request);
 
 bool sofia_hear_strays(struct sip_wire *wire);
 /* Whether it is a 2xx to an INVITE. */
@@ -168,8 +179,6 @@ sofia_answer_hook sofia_divert_answer;
 void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response, bool may_have_forked);
 /* For a 2xx that nobody awaits. is_ours: it still has its INVITE's transaction. */
 void sofia_take_late_answer(struct sip_wire *wire, msg_t *response, bool is_ours);
-/* Forgets the ACKs whose time ends by then. */
-void sofia_drop_acks(struct sip_wire *wire, uint64_t now_us);
 
 /* For the request that is being delivered: its sip_message.waited_ms. */
 unsigned sofia_waited_ms(struct sip_wire *wire, nta_incoming_t *incoming);

@@ -18,8 +18,6 @@
 #include <sofia-sip/tport.h>
 
 enum {
-    /* Otherwise a request above 1300 bytes, as most INVITEs are, tries TCP first. */
-    UDP_MTU = 65000,
     /* Room for the answers of a large group, which arrive while we are still inviting. */
     UDP_BUFFER = 4 << 20,
     MAX_MESSAGE = 256 << 10,
@@ -208,10 +206,10 @@ static bool start_agent(struct sip_wire *wire, const struct settings_timers *tim
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): sofia's way to ask for no listener yet */
     wire->agent = nta_agent_create(
         wire->root, (const url_string_t *)SIP_NONE, NULL, wire, NTATAG_MCLASS(&wire->parser.class),
-        NTATAG_UA(1), NTATAG_MERGE_482(1), NTATAG_UDP_MTU(UDP_MTU), NTATAG_MAXSIZE(MAX_MESSAGE),
-        NTATAG_SIPFLAGS(MSG_DO_EXTRACT_COPY), NTATAG_USE_NAPTR(0), NTATAG_USE_SRV(0),
-        NTATAG_CLIENT_RPORT(1), NTATAG_SIP_T1(timers->t1_ms), NTATAG_SIP_T1X64(timers->t1x64_ms),
-        TAG_END());
+        NTATAG_UA(1), NTATAG_MERGE_482(1), NTATAG_UDP_MTU(SOFIA_UDP_MTU),
+        NTATAG_MAXSIZE(MAX_MESSAGE), NTATAG_SIPFLAGS(MSG_DO_EXTRACT_COPY), NTATAG_USE_NAPTR(0),
+        NTATAG_USE_SRV(0), NTATAG_CLIENT_RPORT(1), NTATAG_SIP_T1(timers->t1_ms),
+        NTATAG_SIP_T1X64(timers->t1x64_ms), NTATAG_SIP_T4(SOFIA_SHORT_T4_MS), TAG_END());
     return wire->loop_index > 0 && wire->agent && sofia_hear_strays(wire);
 }
 
@@ -220,7 +218,6 @@ struct sip_wire *transport_open(const struct settings *settings, struct text *er
     struct sip_wire *wire = mem_alloc(sizeof(*wire));
 
     TAILQ_INIT(&wire->orphans);
-    STAILQ_INIT(&wire->acks);
     wire->linger_us = (uint64_t)settings->timers.t1x64_ms * 1000;
     su_init();
     su_log_redirect(NULL, on_log, NULL);
@@ -238,12 +235,19 @@ struct sip_wire *transport_open(const struct settings *settings, struct text *er
     return NULL;
 }
 
+static void forget_until(struct sip_wire *wire, uint64_t now_us)
+{
+    sofia_drop_orphans(wire, now_us);
+    recent_drop(&wire->acks, now_us);
+    recent_drop(&wire->may_fork, now_us);
+    recent_drop(&wire->answers, now_us);
+}
+
 void transport_close(struct sip_wire *wire)
 {
     if (!wire)
         return;
-    sofia_drop_orphans(wire, UINT64_MAX);
-    sofia_drop_acks(wire, UINT64_MAX);
+    forget_until(wire, UINT64_MAX);
     nta_outgoing_destroy(wire->strays);
     nta_agent_destroy(wire->agent);
     if (wire->loop_index > 0)
@@ -271,7 +275,7 @@ size_t transport_transaction_count(const struct sip_wire *wire)
 
     nta_agent_get_stats(wire->agent, NTATAG_S_IRQ_HASH_USED_REF(incoming),
                         NTATAG_S_ORQ_HASH_USED_REF(outgoing), TAG_END());
-    return (size_t)incoming + outgoing + wire->acks_by_answer.count;
+    return (size_t)incoming + outgoing + wire->acks.by_key.count + wire->answers.by_key.count;
 }
 
 void transport_step(struct sip_wire *wire, unsigned timeout_ms)
@@ -281,7 +285,6 @@ void transport_step(struct sip_wire *wire, unsigned timeout_ms)
 
     uint64_t now = clock_now_us();
 
-    sofia_drop_orphans(wire, now);
-    sofia_drop_acks(wire, now);
+    forget_until(wire, now);
     connections_close_idle(now);
 }

@@ -1,6 +1,7 @@
 /*
- * A transaction lingers for up to 32 s with its messages, which is most of a busy server's memory.
- * sofia has no call to let go of them, so these free the parts that it never reads again.
+ * The transaction of a request other than INVITE lingers for 32 s with its messages, which is most
+ * of a busy server's memory. sofia has no call to let go of them, so this frees the parts that it
+ * never reads again.
  */
 #include "server/sip/sofia/sofia.h"
 
@@ -8,29 +9,6 @@
 
 #include <sofia-sip/msg_addr.h>
 #include <sofia-sip/msg_header.h>
-
-static void drop_part(msg_t *msg, void *part)
-{
-    if (part && msg_header_remove(msg, msg_object(msg), part) == 0)
-        su_free(msg_home(msg), part);
-}
-
-void sofia_trim_client(nta_outgoing_t *answered)
-{
-    msg_t *request = nta_outgoing_getrequest(answered);
-    msg_t *response = nta_outgoing_getresponse(answered);
-    const sip_t *sip = sip_object(request);
-    su_home_t bin = SU_HOME_INIT(bin);
-
-    if (sip) {
-        drop_part(request, sip->sip_payload);
-        drop_part(request, sip->sip_unknown);
-    }
-    su_home_move(&bin, msg_home(response)); /* this leaves a shell that is only fit to destroy */
-    su_home_deinit(&bin);
-    msg_destroy(response);
-    msg_destroy(request);
-}
 
 /* The transaction's own copies of these share their strings. */
 static bool identifies_transaction(const msg_header_t *header)
@@ -53,15 +31,15 @@ static void forget_encoding(msg_t *msg)
 
 /*
  * The received bytes hold the body, but responses send pieces of them too. So they can go only if
- * there is one response (no INVITE), which no stream has half sent, and once it is encoded anew.
+ * no stream has half sent the response, and once that is encoded anew.
  */
 static void drop_bytes(nta_incoming_t *incoming, msg_t *request)
 {
     const sip_t *sip = sip_object(request);
     void *bytes = (void *)sip->sip_request->rq_common->h_data;
 
-    if (!sip->sip_payload || nta_incoming_method(incoming) == sip_method_invite ||
-        msg_addrinfo(request)->ai_socktype != SOCK_DGRAM || !su_in_home(msg_home(request), bytes))
+    if (!sip->sip_payload || msg_addrinfo(request)->ai_socktype != SOCK_DGRAM ||
+        !su_in_home(msg_home(request), bytes))
         return;
 
     msg_t *response = nta_incoming_getresponse(incoming);
@@ -77,16 +55,17 @@ static void drop_bytes(nta_incoming_t *incoming, msg_t *request)
 
 void sofia_trim_server(nta_incoming_t *incoming)
 {
-    msg_t *request =
-        nta_incoming_status(incoming) >= 200 ? nta_incoming_getrequest(incoming) : NULL;
-
-    if (!request)
+    if (nta_incoming_status(incoming) < 200 || nta_incoming_method(incoming) == sip_method_invite)
         return;
+
+    msg_t *request = nta_incoming_getrequest(incoming);
+
     drop_bytes(incoming, request);
     for (msg_header_t *next, *header = *msg_chain_head(request); header; header = next) {
         next = header->sh_succ;
-        if (!identifies_transaction(header))
-            drop_part(request, header);
+        if (!identifies_transaction(header) &&
+            msg_header_remove(request, msg_object(request), header) == 0)
+            su_free(msg_home(request), header);
     }
     msg_destroy(request);
 }

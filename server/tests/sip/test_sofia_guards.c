@@ -3,12 +3,14 @@
 
 #include "common/mem.h"
 
+#include <arpa/inet.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 static uint64_t skipped_us;
+static uint64_t frozen_us; /* 0 while the clock runs */
 
 /* In place of the fake one. Its milliseconds are negative as 32 bits, as for half of 49 days. */
 uint64_t clock_now_us(void)
@@ -16,6 +18,8 @@ uint64_t clock_now_us(void)
     static time_t first;
     struct timespec now;
 
+    if (frozen_us)
+        return frozen_us;
     clock_gettime(CLOCK_MONOTONIC, &now);
     first = first ? first : now.tv_sec;
     return (uint64_t)(now.tv_sec - first + 3000000) * 1000000 + (uint64_t)now.tv_nsec / 1000 +
@@ -99,7 +103,7 @@ static void a_repeat_gets_the_same(const char *start_line, const char *status_li
     free(first);
 }
 
-static void a_refusal_outlives_the_trimming_of_its_invite(void **state)
+static void a_repeated_invite_gets_its_refusal_again(void **state)
 {
     (void)state;
     peer_open();
@@ -107,6 +111,120 @@ static void a_refusal_outlives_the_trimming_of_its_invite(void **state)
     RUN_UNTIL(callee.leg);
     leg_respond(callee.leg, 403, NULL);
     a_repeat_gets_the_same(INVITE, "SIP/2.0 403");
+}
+
+/* Acknowledges what was heard last, and waits until NTA has let go of the INVITE. */
+static void acknowledge_and_wait(void)
+{
+    const char *to = strstr(peer.heard, "\r\nTo: ");
+
+    peer_says(str_format("ACK sip:us@example.invalid SIP/2.0\r\n"
+                         "Via: SIP/2.0/UDP " PEER ":%u;branch=z9hG4bK1\r\n"
+                         "From: <sip:a@example.invalid>;tag=1%.*s\r\nCall-ID: %u\r\n"
+                         "CSeq: 1 ACK\r\nContent-Length: 0\r\n\r\n",
+                         peer.port, (int)(strstr(to + 2, "\r\n") - to), to, peer.calls));
+    RUN_UNTIL(transport_transaction_count(wire) == 1);
+    peer_has_heard("SIP/2.0 "); /* a retransmission that crossed the ACK */
+    text_drop(&peer.unheard, peer.unheard.length);
+}
+
+/* The callee gets the peer's INVITE, and answers it so. Free the head of that response. */
+static char *answered_invite(int status, const char *status_line)
+{
+    settings.timers.t1x64_ms = 600000;
+    peer_open();
+    say_with_a_body(INVITE);
+    RUN_UNTIL(callee.leg);
+    leg_respond(callee.leg, status, content_of("Subject: kept", "answer"));
+    peer_hears(status_line, "Subject: kept");
+
+    char *first = str_copy(peer.heard);
+
+    acknowledge_and_wait();
+    callee.leg = NULL;
+    return first;
+}
+
+static void a_late_repeat_gets_the_same(int status, const char *status_line)
+{
+    char *first = answered_invite(status, status_line);
+
+    skipped_us += 30000000;
+    say_with_a_body(INVITE);
+    peer_hears("SIP/2.0 ", "");
+    assert_string_equal(peer.heard, first);
+    assert_string_equal(peer.unheard.data + strlen(peer.unheard.data) - strlen("answer"), "answer");
+    assert_null(callee.leg);
+    free(first);
+}
+
+static void a_late_repeat_of_an_accepted_invite_starts_no_second_call(void **state)
+{
+    (void)state;
+    a_late_repeat_gets_the_same(200, "SIP/2.0 200");
+}
+
+static void nor_does_that_of_a_refused_one(void **state)
+{
+    (void)state;
+    a_late_repeat_gets_the_same(403, "SIP/2.0 403");
+}
+
+static void a_late_invite_by_another_path_gets_482_until_it_is_forgotten(void **state)
+{
+    (void)state;
+    free(answered_invite(403, "SIP/2.0 403"));
+    peer_says(peer_request(INVITE, PEER, "branch=z9hG4bK2", ""));
+    peer_hears("SIP/2.0 482", "");
+    assert_null(callee.leg);
+    skipped_us += 600000000;
+    RUN_UNTIL(transport_transaction_count(wire) == 0);
+    peer_says(peer_request(INVITE, PEER, "branch=z9hG4bK3", ""));
+    RUN_UNTIL(callee.leg);
+}
+
+static void note_status(void *owner, const struct sip_message *response)
+{
+    *(int *)owner = response->status;
+}
+
+/* The peer's queue of connections is full, so the stack's own is not made. */
+static void a_request_too_large_for_a_datagram_waits_for_its_connection(void **state)
+{
+    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {inet_addr(PEER)}};
+    socklen_t size = sizeof(address);
+    const int listener = socket(AF_INET, SOCK_STREAM, 0);
+    const int waiting = socket(AF_INET, SOCK_STREAM, 0);
+    char *body = repeated("", "x", 70000, "");
+    int status = 0;
+
+    (void)state;
+    assert_int_equal(bind(listener, (struct sockaddr *)&address, size), 0);
+    assert_int_equal(getsockname(listener, (struct sockaddr *)&address, &size), 0);
+    assert_int_equal(listen(listener, 0), 0);
+    assert_int_equal(connect(waiting, (struct sockaddr *)&address, size), 0);
+    peer_open();
+
+    char *hop = str_format("sip:" PEER ":%u", ntohs(address.sin_port));
+    const struct sip_target target = {
+        .uri = "sip:bob@example.invalid", .from = "sip:us@example.invalid", .destination = hop};
+
+    frozen_us = clock_now_us();
+    sip_send(stack, "MESSAGE", &target, content_of("", body), note_status, &status);
+    frozen_us += 4000000;
+    for (int turn = 0; turn < 10; turn++)
+        transport_step(wire, 1);
+
+    const int early = status;
+
+    skipped_us += 5000000;
+    frozen_us = 0;
+    assert_int_equal(early, 0);
+    RUN_UNTIL(status);
+    close(waiting);
+    close(listener);
+    free(hop);
+    free(body);
 }
 
 static void a_response_outlives_the_bytes_of_its_request(void **state)
@@ -343,7 +461,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         OVER_BOTH(too_many_headers_get_a_413),
         OVER_BOTH(commas_count_only_in_lists),
-        OVER(udp, a_refusal_outlives_the_trimming_of_its_invite),
+        OVER(udp, a_repeated_invite_gets_its_refusal_again),
+        OVER(udp, a_late_repeat_of_an_accepted_invite_starts_no_second_call),
+        OVER(udp, nor_does_that_of_a_refused_one),
+        OVER(udp, a_late_invite_by_another_path_gets_482_until_it_is_forgotten),
+        OVER(udp, a_request_too_large_for_a_datagram_waits_for_its_connection),
         OVER(udp, a_response_outlives_the_bytes_of_its_request),
         OVER_BOTH(a_route_may_have_lr_outside_its_brackets),
         OVER_BOTH(so_may_the_route_of_each_fork),
