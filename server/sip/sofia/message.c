@@ -10,6 +10,7 @@
 
 #include <sofia-sip/msg_addr.h>
 #include <sofia-sip/msg_header.h>
+#include <sofia-sip/sip_status.h>
 
 static void add_secure_contact(struct text *lines, const char *value, const struct sip_wire *wire)
 {
@@ -52,6 +53,13 @@ void sofia_content_init(struct sofia_content *converted, const struct sip_messag
         converted->payload->pl_data = content->body;
         converted->payload->pl_len = (usize_t)content->body_size;
     }
+}
+
+const char *sofia_phrase_of(int status)
+{
+    const char *phrase = sip_status_phrase(status);
+
+    return phrase ? phrase : status == 469 ? "Bad Info Package" : "Unknown";
 }
 
 static void add_header(struct sip_message *message, const msg_header_t *header)

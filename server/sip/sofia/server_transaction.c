@@ -70,13 +70,6 @@ void wire_add_flow(struct wire_server *server, const char *flow)
     sofia_forget_flows(&own);
 }
 
-const char *sofia_phrase_of(int status)
-{
-    const char *phrase = sip_status_phrase(status);
-
-    return phrase ? phrase : status == 469 ? "Bad Info Package" : "Unknown";
-}
-
 static bool is_open_invite(const struct wire_server *server)
 {
     return nta_incoming_method(server->incoming) == sip_method_invite &&

@@ -122,6 +122,7 @@ bool sofia_screen_via(msg_t *msg, bool is_datagram);
 /* For a peer on TLS, our Contact names the listener for that. */
 void sofia_content_init(struct sofia_content *converted, const struct sip_message *content,
                         const struct sip_wire *wire, const struct sofia_flows *flows);
+const char *sofia_phrase_of(int status);
 /* "sip:HOST:PORT;transport=" of its sender, or NULL. Valid until the next call. */
 const char *sofia_peer_of(msg_t *msg);
 /* As sip_message.source. Free it. */
@@ -163,7 +164,6 @@ void sofia_drop_orphans(struct sip_wire *wire, uint64_t now_us);
 /* Before the transaction is destroyed. */
 void sofia_trim_server(nta_incoming_t *incoming);
 
-const char *sofia_phrase_of(int status);
 /* Notes the final response to an INVITE. */
 void sofia_keep_answer(const struct wire_server *server, int status,
                        const struct sofia_content *content);
