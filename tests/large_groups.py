@@ -4,8 +4,10 @@ large_groups.py subscribers SERVER [COUNT]
 large_groups.py affiliation SERVER [COUNT]
 """
 import asyncio
+import contextlib
 import pathlib
 import re
+import statistics
 import sys
 import time
 
@@ -13,6 +15,7 @@ from lab import Lab, group
 from phones import Phones, expect, until
 
 PATIENCE_S = 600
+RETURN_OF_PAGES_S = 10  # by when a hypervisor has taken back what the last server freed
 
 
 def peak_megabytes(lab):
@@ -52,20 +55,30 @@ async def subscribers(program, count="300"):
     return size > 300 or peak < 250
 
 
-async def cost_of_affiliating(program, size):
-    with Lab(program, 1, size) as lab:
-        before = cpu_seconds(lab)
-        await Phones(lab).enrol()
-        await until(lambda: all(each["affiliated"] == each["members"] for each in lab.ask("groups")
-                                if not each["temporary"]), 0.25, PATIENCE_S)
-        return cpu_seconds(lab) - before
+async def cost_of_affiliating(lab):
+    before = cpu_seconds(lab)
+    await Phones(lab).enrol()
+    await until(lambda: all(each["affiliated"] == each["members"] for each in lab.ask("groups")
+                            if not each["temporary"]), 0.25, PATIENCE_S)
+    return cpu_seconds(lab) - before
+
+
+async def costs_side_by_side(program, size, servers):
+    """All stay up until the last is done: pages that another has just freed are cheaper."""
+    await asyncio.sleep(RETURN_OF_PAGES_S)
+    with contextlib.ExitStack() as labs:
+        return [await cost_of_affiliating(labs.enter_context(Lab(program, 1, size)))
+                for _ in range(servers)]
 
 
 async def affiliation(program, count="10000"):
     size = int(count)
-    few, many = [await cost_of_affiliating(program, each) for each in (size // 10, size)]
+    tenths = await costs_side_by_side(program, size // 10, 10)
+    [many] = await costs_side_by_side(program, size, 1)
+    few = statistics.mean(tenths)
     print(f"Affiliating {size} members takes {many / few:.1f} times the CPU of a tenth: "
-          f"{many:.2f} s against {few:.2f} s")
+          f"{many:.2f} s against {few:.2f} s, the mean of ten servers. "
+          f"Against the first of those alone, it is {many / tenths[0]:.1f} times")
     return many <= 13 * few
 
 
