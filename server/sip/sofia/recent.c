@@ -42,7 +42,7 @@ void recent_drop(struct recent *recent, uint64_t now_us)
         recent->oldest = entry->newer;
         if (!entry->is_replaced)
             map_remove(&recent->by_key, entry->key);
-        free(entry->value);
+        (recent->release ? recent->release : free)(entry->value);
         free(entry);
         if (!recent->oldest)
             map_free(&recent->by_key, NULL);

@@ -10,9 +10,10 @@
 struct recent {
     struct map by_key;
     struct recent_entry *oldest, *newest;
+    void (*release)(void *value); /* NULL: free */
 };
 
-/* Takes over the value, one block to free. No deadline is before an earlier entry's. */
+/* Takes over the value. No deadline is before an earlier entry's. */
 void recent_put(struct recent *recent, const char *key, void *value, uint64_t deadline_us);
 /* The newest of that key, or NULL. */
 void *recent_get(const struct recent *recent, const char *key);

@@ -1,7 +1,7 @@
 /*
  * NTA keeps an acknowledged INVITE for T4, with over 12 KB of messages. So it gets a short T4, and
  * a later repeat is a new transaction to it. That gets the first one's answer from here, for as
- * long as RFC 6026 8.7 keeps an accepted INVITE.
+ * long as RFC 6026 7.1 keeps an accepted INVITE.
  */
 #include "server/sip/sofia/sofia.h"
 
@@ -75,6 +75,31 @@ void sofia_keep_answer(const struct wire_server *server, int status,
         free(key);
     }
     msg_destroy(invite);
+}
+
+static void destroy(void *incoming)
+{
+    nta_incoming_destroy(incoming);
+}
+
+/*
+ * NTA answers a PRACK or a CANCEL with 481 once it has forgotten the INVITE, and a lost one may
+ * come again after the ACK (RFC 3262 section 3). So such an INVITE is held for the usual T4.
+ */
+void sofia_release_invite(const struct wire_server *server)
+{
+    const int status = nta_incoming_status(server->incoming);
+    struct recent *held = &server->wire->held;
+
+    if (status < 200) /* sofia refuses it */
+        sofia_keep_answer(server, 500, &(struct sofia_content){0});
+    if (status < 200 || (status != 487 && !server->has_progressed)) {
+        nta_incoming_destroy(server->incoming);
+        return;
+    }
+    nta_incoming_bind(server->incoming, NULL, NULL);
+    held->release = destroy;
+    recent_put(held, "", server->incoming, clock_now_us() + (uint64_t)NTA_SIP_T4 * 1000);
 }
 
 static void repeat(nta_incoming_t *incoming, const struct sofia_answer *answer)

@@ -84,6 +84,7 @@ void wire_reply(struct wire_server *server, int status, const struct sip_message
     sofia_content_init(&converted, content, server->wire, &server->flows);
     nta_incoming_treply(server->incoming, status, sofia_phrase_of(status),
                         SOFIA_CONTENT_TAGS(converted), TAG_END());
+    server->has_progressed |= status > 100 && status < 200;
     if (answers_invite)
         sofia_keep_answer(server, status, &converted);
     text_free(&converted.lines);
@@ -94,6 +95,7 @@ bool wire_reply_reliably(struct wire_server *server, int status, const struct si
     struct sofia_content converted;
 
     sofia_content_init(&converted, content, server->wire, &server->flows);
+    server->has_progressed = true;
     free(server->contact);
     server->contact = str_copy(sip_get(content, "Contact"));
 
@@ -107,10 +109,12 @@ bool wire_reply_reliably(struct wire_server *server, int status, const struct si
 
 void wire_server_free(struct wire_server *server)
 {
-    if (is_open_invite(server)) /* sofia refuses it */
-        sofia_keep_answer(server, 500, &(struct sofia_content){0});
-    sofia_trim_server(server->incoming);
-    nta_incoming_destroy(server->incoming);
+    if (nta_incoming_method(server->incoming) == sip_method_invite) {
+        sofia_release_invite(server);
+    } else {
+        sofia_trim_server(server->incoming);
+        nta_incoming_destroy(server->incoming);
+    }
     sofia_forget_flows(&server->flows);
     free(server->contact);
     free(server);

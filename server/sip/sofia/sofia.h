@@ -60,8 +60,9 @@ struct sip_wire {
     struct recent acks;                /* by the answer */
     struct recent may_fork;            /* INVITEs of ours that have had an answer */
     struct recent answers;             /* ours, to INVITEs */
+    struct recent held;                /* INVITEs that a PRACK or a CANCEL may still name */
     nta_outgoing_t *strays;            /* gets the responses that no transaction wants */
-    uint64_t linger_us;                /* of the orphans, and of all that is recent */
+    uint64_t linger_us;                /* of the orphans, ACKs and answers */
     struct sofia_backlog backlog;
 };
 
@@ -86,7 +87,8 @@ struct wire_dialog {
 };
 
 struct wire_server {
-    char *contact; /* of the last reliable response, for the 200 to its PRACK */
+    bool has_progressed; /* it has had a provisional response above 100 */
+    char *contact;       /* of the last reliable response, for the 200 to its PRACK */
     struct sip_wire *wire;
     nta_incoming_t *incoming;
     struct sofia_flows flows;
@@ -161,12 +163,14 @@ struct wire_dialog *sofia_dialog_of_fork(struct sip_wire *wire, msg_t *response)
 /* Gives up the orphans whose time ends by then. */
 void sofia_drop_orphans(struct sip_wire *wire, uint64_t now_us);
 
-/* Before the transaction is destroyed. */
+/* Before the transaction of a request other than INVITE is destroyed. */
 void sofia_trim_server(nta_incoming_t *incoming);
 
 /* Notes the final response to an INVITE. */
 void sofia_keep_answer(const struct wire_server *server, int status,
                        const struct sofia_content *content);
+/* Lets go of the INVITE's transaction. */
+void sofia_release_invite(const struct wire_server *server);
 /* Whether it is an INVITE that has had its answer. Its transaction is then dealt with. */
 bool sofia_answer_again(const struct sip_wire *wire, nta_incoming_t *incoming,
                         const sip_t *request);

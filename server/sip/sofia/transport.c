@@ -241,6 +241,7 @@ static void forget_until(struct sip_wire *wire, uint64_t now_us)
     recent_drop(&wire->acks, now_us);
     recent_drop(&wire->may_fork, now_us);
     recent_drop(&wire->answers, now_us);
+    recent_drop(&wire->held, now_us);
 }
 
 void transport_close(struct sip_wire *wire)

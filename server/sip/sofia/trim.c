@@ -55,7 +55,7 @@ static void drop_bytes(nta_incoming_t *incoming, msg_t *request)
 
 void sofia_trim_server(nta_incoming_t *incoming)
 {
-    if (nta_incoming_status(incoming) < 200 || nta_incoming_method(incoming) == sip_method_invite)
+    if (nta_incoming_status(incoming) < 200)
         return;
 
     msg_t *request = nta_incoming_getrequest(incoming);

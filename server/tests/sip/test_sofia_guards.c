@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 static uint64_t skipped_us;
-static uint64_t frozen_us; /* 0 while the clock runs */
+static uint64_t slow_since_us; /* 0 at full speed; else no stall of the machine ends a timer */
 
 /* In place of the fake one. Its milliseconds are negative as 32 bits, as for half of 49 days. */
 uint64_t clock_now_us(void)
@@ -18,12 +18,20 @@ uint64_t clock_now_us(void)
     static time_t first;
     struct timespec now;
 
-    if (frozen_us)
-        return frozen_us;
     clock_gettime(CLOCK_MONOTONIC, &now);
     first = first ? first : now.tv_sec;
-    return (uint64_t)(now.tv_sec - first + 3000000) * 1000000 + (uint64_t)now.tv_nsec / 1000 +
-           skipped_us;
+
+    const uint64_t us =
+        (uint64_t)(now.tv_sec - first + 3000000) * 1000000 + (uint64_t)now.tv_nsec / 1000;
+
+    return (slow_since_us ? slow_since_us + (us - slow_since_us) / 20 : us) + skipped_us;
+}
+
+/* To a twentieth of its speed. */
+static void slow_the_clock(void)
+{
+    slow_since_us = 0;
+    slow_since_us = clock_now_us() - skipped_us;
 }
 
 uint64_t clock_wall_ms(void)
@@ -113,16 +121,25 @@ static void a_repeated_invite_gets_its_refusal_again(void **state)
     a_repeat_gets_the_same(INVITE, "SIP/2.0 403");
 }
 
+/* A request about the INVITE, with the To and Call-ID of that message. */
+static void follow_up(const char *method, const char *message, const char *more)
+{
+    const char *to = strstr(message, "\r\nTo: ");
+    const char *call = strstr(message, "Call-ID: ") + strlen("Call-ID: ");
+    const unsigned number = str_is(method, "PRACK") ? 2 : 1;
+
+    peer_says(str_format("%s sip:us@example.invalid SIP/2.0\r\n"
+                         "Via: SIP/2.0/UDP " PEER ":%u;branch=z9hG4bK%u\r\n"
+                         "From: <sip:a@example.invalid>;tag=1%.*s\r\nCall-ID: %.*s\r\n"
+                         "CSeq: %u %s\r\n%sContent-Length: 0\r\n\r\n",
+                         method, peer.port, number, (int)(strstr(to + 2, "\r\n") - to), to,
+                         (int)strcspn(call, "\r"), call, number, method, more));
+}
+
 /* Acknowledges what was heard last, and waits until NTA has let go of the INVITE. */
 static void acknowledge_and_wait(void)
 {
-    const char *to = strstr(peer.heard, "\r\nTo: ");
-
-    peer_says(str_format("ACK sip:us@example.invalid SIP/2.0\r\n"
-                         "Via: SIP/2.0/UDP " PEER ":%u;branch=z9hG4bK1\r\n"
-                         "From: <sip:a@example.invalid>;tag=1%.*s\r\nCall-ID: %u\r\n"
-                         "CSeq: 1 ACK\r\nContent-Length: 0\r\n\r\n",
-                         peer.port, (int)(strstr(to + 2, "\r\n") - to), to, peer.calls));
+    follow_up("ACK", peer.heard, "");
     RUN_UNTIL(transport_transaction_count(wire) == 1);
     peer_has_heard("SIP/2.0 "); /* a retransmission that crossed the ACK */
     text_drop(&peer.unheard, peer.unheard.length);
@@ -183,6 +200,62 @@ static void a_late_invite_by_another_path_gets_482_until_it_is_forgotten(void **
     RUN_UNTIL(callee.leg);
 }
 
+/* Acknowledges what was heard last. Then a second passes, in which NTA's own T4 ends. */
+static void acknowledge_and_skip(void)
+{
+    follow_up("ACK", peer.heard, "");
+    for (int i = 0; i < 2; i++) {
+        skipped_us += i ? 1000000 : 0;
+        peer_says(peer_options(""));
+        RUN_UNTIL(peer_has_heard("SIP/2.0 ") && strstr(peer.heard, " OPTIONS"));
+    }
+}
+
+static void a_prack_may_come_after_the_ack(void **state)
+{
+    (void)state;
+    peer_open();
+    slow_the_clock();
+    peer_says(peer_request(INVITE, PEER, "branch=z9hG4bK1", "Supported: 100rel\r\n"));
+    RUN_UNTIL(callee.leg);
+    assert_true(leg_respond_reliably(callee.leg, 180, NULL));
+    peer_hears("SIP/2.0 180", "RSeq: ");
+
+    char *ringing = str_copy(peer.heard);
+    char *rack = str_format("RAck: %lu 1 INVITE\r\n",
+                            strtoul(strstr(ringing, "RSeq: ") + strlen("RSeq: "), NULL, 10));
+
+    leg_respond(callee.leg, 200, NULL);
+    peer_hears("SIP/2.0 200", "1 INVITE");
+    acknowledge_and_skip();
+    follow_up("PRACK", ringing, rack);
+    peer_hears("SIP/2.0 ", "2 PRACK");
+    slow_since_us = 0;
+    assert_true(str_starts(peer.heard, "SIP/2.0 200"));
+    free(rack);
+    free(ringing);
+}
+
+static void so_may_a_repeat_of_the_cancel(void **state)
+{
+    (void)state;
+    peer_open();
+    slow_the_clock();
+
+    char *invite = peer_request(INVITE, PEER, "branch=z9hG4bK1", "");
+
+    peer_says(str_copy(invite));
+    RUN_UNTIL(callee.leg);
+    follow_up("CANCEL", invite, "");
+    peer_hears("SIP/2.0 487", "");
+    acknowledge_and_skip();
+    follow_up("CANCEL", invite, "");
+    peer_hears("SIP/2.0 ", "1 CANCEL");
+    slow_since_us = 0;
+    assert_true(str_starts(peer.heard, "SIP/2.0 200"));
+    free(invite);
+}
+
 static void note_status(void *owner, const struct sip_message *response)
 {
     *(int *)owner = response->status;
@@ -196,7 +269,7 @@ static void a_request_too_large_for_a_datagram_waits_for_its_connection(void **s
     const int listener = socket(AF_INET, SOCK_STREAM, 0);
     const int waiting = socket(AF_INET, SOCK_STREAM, 0);
     char *body = repeated("", "x", 70000, "");
-    int status = 0;
+    static int status; /* a callback may outlive a failed test */
 
     (void)state;
     assert_int_equal(bind(listener, (struct sockaddr *)&address, size), 0);
@@ -209,16 +282,16 @@ static void a_request_too_large_for_a_datagram_waits_for_its_connection(void **s
     const struct sip_target target = {
         .uri = "sip:bob@example.invalid", .from = "sip:us@example.invalid", .destination = hop};
 
-    frozen_us = clock_now_us();
+    slow_the_clock();
     sip_send(stack, "MESSAGE", &target, content_of("", body), note_status, &status);
-    frozen_us += 4000000;
+    skipped_us += 1000000;
     for (int turn = 0; turn < 10; turn++)
         transport_step(wire, 1);
 
     const int early = status;
 
     skipped_us += 5000000;
-    frozen_us = 0;
+    slow_since_us = 0;
     assert_int_equal(early, 0);
     RUN_UNTIL(status);
     close(waiting);
@@ -465,6 +538,8 @@ int main(void)
         OVER(udp, a_late_repeat_of_an_accepted_invite_starts_no_second_call),
         OVER(udp, nor_does_that_of_a_refused_one),
         OVER(udp, a_late_invite_by_another_path_gets_482_until_it_is_forgotten),
+        OVER(udp, a_prack_may_come_after_the_ack),
+        OVER(udp, so_may_a_repeat_of_the_cancel),
         OVER(udp, a_request_too_large_for_a_datagram_waits_for_its_connection),
         OVER(udp, a_response_outlives_the_bytes_of_its_request),
         OVER_BOTH(a_route_may_have_lr_outside_its_brackets),
