@@ -214,7 +214,7 @@ def score_lines(title: str, groups: dict[str, Counter[str]]) -> list[str]:
     lines = [f"\n{title:<24}{'caught':>8}{'of':>6}{'excused':>9}"]
     for name, counts in groups.items():
         tried = sum(counts.values()) - counts["excused"]
-        share = f"{100 * counts['caught'] / tried:.0f}%" if tried else ""
+        share = f"{100 * counts['caught'] // tried}%" if tried else ""
         lines.append(f"{name:<24}{counts['caught']:>8}{tried:>6}{counts['excused']:>9}{share:>7}")
     return lines
 
