@@ -1,5 +1,4 @@
-/* Keeps the ports of ended calls for a moment, since binding, watching and closing a pair is dear.
- */
+/* Keeps the ports of ended calls for a moment, since opening and closing a pair is dear. */
 #ifndef SERVER_MEDIA_UDP_PORT_POOL_H
 #define SERVER_MEDIA_UDP_PORT_POOL_H
 

@@ -5,7 +5,6 @@
 #include "server/sip/sofia/sofia.h"
 
 #include "common/mem.h"
-#include "server/core/clock.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -68,9 +67,9 @@ static char *invite_key_of(const sip_t *response)
 }
 
 /* Frees the key. */
-static void keep(const struct sip_wire *wire, struct recent *recent, char *key, void *value)
+static void keep(struct recent *recent, char *key, void *value)
 {
-    recent_put(recent, key, value, clock_now_us() + wire->linger_us);
+    recent_put(recent, key, value);
     free(key);
 }
 
@@ -85,9 +84,9 @@ void sofia_acknowledge(struct wire_dialog *dialog, const sip_t *response, bool m
         (msg_header_t *)sip_cseq_create(msg_home(ack), response->sip_cseq->cs_seq, SIP_METHOD_ACK));
     if (nta_msg_request_complete(ack, dialog->leg, SIP_METHOD_ACK, sofia_first_uri(dialog)) == 0) {
         transmit(wire, msg_ref_create(ack), hop);
-        keep(wire, &wire->acks, key_of(response), record_of(ack, hop->us_url));
+        keep(&wire->acks, key_of(response), record_of(ack, hop->us_url));
         if (may_have_forked)
-            keep(wire, &wire->may_fork, invite_key_of(response), str_copy(""));
+            keep(&wire->may_fork, invite_key_of(response), str_copy(""));
     }
     msg_destroy(ack);
 }

@@ -1,6 +1,7 @@
 #include "server/sip/sofia/recent.h"
 
 #include "common/mem.h"
+#include "server/core/clock.h"
 
 #include <stdbool.h>
 #include <stdlib.h>
@@ -14,13 +15,13 @@ struct recent_entry {
     char key[];
 };
 
-void recent_put(struct recent *recent, const char *key, void *value, uint64_t deadline_us)
+void recent_put(struct recent *recent, const char *key, void *value)
 {
     const size_t size = strlen(key) + 1;
     struct recent_entry *entry = mem_alloc(sizeof(*entry) + size);
     struct recent_entry *before = map_put(&recent->by_key, key, entry);
 
-    entry->deadline_us = deadline_us;
+    entry->deadline_us = clock_now_us() + recent->lifetime_us;
     entry->value = value;
     memcpy(entry->key, key, size);
     if (before)

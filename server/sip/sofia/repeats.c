@@ -6,7 +6,6 @@
 #include "server/sip/sofia/sofia.h"
 
 #include "common/mem.h"
-#include "server/core/clock.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -71,15 +70,10 @@ void sofia_keep_answer(const struct wire_server *server, int status,
             answer_new(sip->sip_via->v_branch, nta_incoming_gettag(server->incoming), content);
 
         answer->status = status;
-        recent_put(&server->wire->answers, key, answer, clock_now_us() + server->wire->linger_us);
+        recent_put(&server->wire->answers, key, answer);
         free(key);
     }
     msg_destroy(invite);
-}
-
-static void destroy(void *incoming)
-{
-    nta_incoming_destroy(incoming);
 }
 
 /*
@@ -89,7 +83,6 @@ static void destroy(void *incoming)
 void sofia_release_invite(const struct wire_server *server)
 {
     const int status = nta_incoming_status(server->incoming);
-    struct recent *held = &server->wire->held;
 
     if (status < 200) /* sofia refuses it */
         sofia_keep_answer(server, 500, &(struct sofia_content){0});
@@ -98,8 +91,7 @@ void sofia_release_invite(const struct wire_server *server)
         return;
     }
     nta_incoming_bind(server->incoming, NULL, NULL);
-    held->release = destroy;
-    recent_put(held, "", server->incoming, clock_now_us() + (uint64_t)NTA_SIP_T4 * 1000);
+    recent_put(&server->wire->held, "", server->incoming);
 }
 
 static void repeat(nta_incoming_t *incoming, const struct sofia_answer *answer)

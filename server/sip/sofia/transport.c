@@ -213,12 +213,20 @@ static bool start_agent(struct sip_wire *wire, const struct settings_timers *tim
     return wire->loop_index > 0 && wire->agent && sofia_hear_strays(wire);
 }
 
+static void destroy_incoming(void *incoming)
+{
+    nta_incoming_destroy(incoming);
+}
+
 struct sip_wire *transport_open(const struct settings *settings, struct text *errors)
 {
     struct sip_wire *wire = mem_alloc(sizeof(*wire));
 
     TAILQ_INIT(&wire->orphans);
     wire->linger_us = (uint64_t)settings->timers.t1x64_ms * 1000;
+    wire->acks = wire->may_fork = wire->answers = (struct recent){.lifetime_us = wire->linger_us};
+    wire->held =
+        (struct recent){.lifetime_us = (uint64_t)NTA_SIP_T4 * 1000, .release = destroy_incoming};
     su_init();
     su_log_redirect(NULL, on_log, NULL);
     if (replace_clock())
