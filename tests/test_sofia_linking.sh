@@ -18,7 +18,7 @@ relink() {
 test_each_guard_holds_with_symbolic_functions() {
     local unit
     relink
-    for unit in sofia_guards wire stream_wait; do
+    for unit in sofia_guards lingering wire stream_wait; do
         exits 0 "$programs/server/tests/sip/test_$unit"
     done
     start_server --documents "$root/fixtures"
